@@ -1,0 +1,1 @@
+"""Pictures and documents drawn from results."""

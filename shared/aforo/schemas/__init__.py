@@ -1,0 +1,1 @@
+"""Schemas of what users send. Units end here: what they load is JSON in metres and days."""

@@ -1,0 +1,1 @@
+"""What Aforo keeps in SQL: wells, tests, readings, analyses, versions and the job ledger."""
