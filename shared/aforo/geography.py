@@ -2,14 +2,18 @@
 
 import math
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import CRSError
 
 from aforo.errors import InputError
-from aforo.types import Json
+from aforo.types import Floats, Json
 
 LOCAL = "local"  # plain metres, with no place on the globe
 LONLAT = "EPSG:4326"
@@ -93,3 +97,58 @@ def distance_between(first: Json, second: Json) -> float | None:
     start = to_lonlat(systems[0], first["x"], first["y"])
     end = to_lonlat(systems[1], second["x"], second["y"])
     return float(ELLIPSOID.inv(*start, *end)[2])
+
+
+Box = tuple[float, float, float, float]  # west, south, east, north
+
+
+@dataclass(frozen=True)
+class Ground:
+    """A plane in metres on the ground, east and north of a centre: azimuthal equidistant.
+
+    Distances from the centre are exact. Between two places d away from it they are too long by at
+    most (d/R)²/6: 4e-7 at 10 km and 4e-5 at 100 km. With no centre the plane is `local` itself.
+    """
+
+    centre: tuple[float, float] | None = None  # longitude and latitude
+
+    @classmethod
+    def around(cls, places: Sequence[Json]) -> "Ground":
+        """The plane centred among `places`, each with `x`, `y` and `crs`."""
+        if places[0]["crs"] == LOCAL:
+            return cls()
+        lon, lat = np.radians([to_lonlat(at["crs"], at["x"], at["y"]) for at in places]).T
+        # The mean of directions, unlike that of longitudes, holds across the antimeridian.
+        equatorial, polar = np.mean(np.cos(lat) * np.exp(1j * lon)), np.mean(np.sin(lat))
+        centre = np.angle(equatorial), math.atan2(polar, abs(equatorial))
+        return cls((math.degrees(centre[0]), math.degrees(centre[1])))
+
+    def from_crs(self, crs: str, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+        """East and north [m] of coordinates in `crs`."""
+        x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
+        if self.centre is None:
+            return x, y
+        centre = (np.full(x.shape, degrees) for degrees in self.centre)
+        azimuth, _, distance = ELLIPSOID.inv(*centre, *to_lonlat(crs, x, y))
+        return distance * np.sin(np.radians(azimuth)), distance * np.cos(np.radians(azimuth))
+
+    def to_crs(self, crs: str, east: ArrayLike, north: ArrayLike) -> tuple[Floats, Floats]:
+        """Coordinates in `crs` of places on the plane."""
+        east, north = np.broadcast_arrays(np.asarray(east, float), np.asarray(north, float))
+        if self.centre is None:
+            return east, north
+        centre = (np.full(east.shape, degrees) for degrees in self.centre)
+        azimuth = np.degrees(np.arctan2(east, north))
+        lon, lat, _ = ELLIPSOID.fwd(*centre, azimuth, np.hypot(east, north))
+        x, y = (lon, lat) if crs == LONLAT else transformer(LONLAT, crs).transform(lon, lat)
+        return np.asarray(x), np.asarray(y)
+
+
+def box_around(lon: float, lat: float, distance: float) -> Box:
+    """A box of degrees that holds all within `distance` [m]. It may cross the antimeridian."""
+    half_height = distance / 110_000  # no degree of latitude is shorter
+    south, north = max(lat - half_height, -90), min(lat + half_height, 90)
+    half_width = half_height / math.cos(math.radians(max(-south, north)))
+    if half_width >= 180:
+        return -180, south, 180, north
+    return (lon - half_width + 180) % 360 - 180, south, (lon + half_width + 180) % 360 - 180, north

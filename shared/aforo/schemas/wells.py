@@ -15,6 +15,7 @@ from aforo.schemas.fields import (
     Text,
     as_validation_error,
 )
+from aforo.schemas.schedules import production_field
 from aforo.types import Json
 
 
@@ -53,13 +54,23 @@ def require_both(data: Json, first: str, second: str) -> None:
             raise ValidationError(f"`{given}` needs `{missing}`. Give both or neither.", missing)
 
 
-class WellSchema(ConstructionSchema):
+def coordinate_field(description: str = "In the units of the `crs`.") -> Number:
+    return Number(least=-1e9, most=1e9, metadata={"description": description})
+
+
+class DescriptionSchema(ConstructionSchema):
+    """What and where a well is, in the registry or in a request."""
+
     id = Id()
     name = Text()
-    x = Number(least=-1e9, most=1e9, metadata={"description": "East, or longitude."})
-    y = Number(least=-1e9, most=1e9, metadata={"description": "North, or latitude."})
+    x = coordinate_field("East, or longitude.")
+    y = coordinate_field("North, or latitude.")
     crs = Crs(metadata={"description": "An EPSG code, or `local`. EPSG:4326 unless given."})
     properties = Properties()
+
+
+class WellSchema(DescriptionSchema):
+    schedule = production_field()
 
     @validates_schema
     def _check_position(self, well: Json, **kwargs: Any) -> None:

@@ -1,0 +1,1 @@
+"""Many wells in one aquifer: superposition, boundaries, grids and yields."""
