@@ -1,0 +1,146 @@
+"""The job ledger. SQL is the truth; a message on the queue only wakes a worker to look here.
+
+A worker claims a job with one conditional UPDATE, and keeps a lease on it. Only the holder of the
+claim can end the job, and it does so in the transaction that stores the outcome. A job whose lease
+runs out goes back in line. So a message may be lost or doubled, or a worker die, and no job is.
+
+Whoever locks both an analysis and its job locks the analysis first.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection, Row, Update, func, select
+
+from aforo.types import Json
+from aforo_store.database import clock, upsert
+from aforo_store.documents import new_id
+from aforo_store.errors import ConflictError, NotFoundError
+from aforo_store.tables import analyses, jobs, now, workers
+
+ACCEPTED, RUNNING = OPEN = "accepted", "running"
+SUCCESSFUL, FAILED, DISMISSED = ENDED = "successful", "failed", "dismissed"
+
+LEASE_SECONDS = 12
+MAX_ATTEMPTS = 3
+WORKER_SILENCE_SECONDS = 8  # after which a worker no longer counts as answering
+
+WITH_ANALYSIS = select(jobs, analyses.c.kind, analyses.c.id.label("analysis_id")).join(analyses)
+
+
+def problem(status: int, title: str, detail: str, errors: Json | None = None) -> Json:
+    """An RFC 9457 problem document."""
+    document: Json = {"type": "about:blank", "title": title, "status": status, "detail": detail}
+    return document | {"errors": errors} if errors else document
+
+
+def add(
+    connection: Connection,
+    analysis_seqs: Sequence[int | None],
+    created_by: str,
+    reanalysis: int | None = None,
+) -> list[str]:
+    """Put one job for each analysis in line, and return their ids. Wake workers after commit."""
+    common = {
+        "status": ACCEPTED,
+        "rank": 0 if reanalysis is None else 1,  # a person's job never waits behind the night's
+        "reanalysis": reanalysis,
+        "created_by": created_by,
+    }
+    ids = [new_id() for _ in analysis_seqs]
+    if ids:
+        rows = [common | {"id": i, "analysis": s} for i, s in zip(ids, analysis_seqs, strict=True)]
+        connection.execute(jobs.insert(), rows)
+    return ids
+
+
+def get(connection: Connection, job_id: str) -> Row[Any]:
+    if (job := connection.execute(WITH_ANALYSIS.where(jobs.c.id == job_id)).first()) is None:
+        raise NotFoundError(f"There is no job {job_id}. Follow the Location that you were given.")
+    return job
+
+
+def cancel(connection: Connection, job_id: str) -> None:
+    open_job = jobs.update().where(jobs.c.id == job_id, jobs.c.status.in_(OPEN))
+    connection.execute(open_job.values(status=DISMISSED, claim=None, finished_at=now()))
+    if (status := get(connection, job_id).status) != DISMISSED:
+        raise ConflictError(f"Job {job_id} has ended as {status}. There is nothing to cancel.")
+
+
+def claim_next(connection: Connection, worker: str) -> Row[Any] | None:
+    first_in_line = (
+        select(jobs.c.seq)
+        .where(jobs.c.status == ACCEPTED)
+        .order_by(jobs.c.rank, jobs.c.seq)
+        .limit(1)
+        .with_for_update(skip_locked=True)
+    )
+    claim = (
+        jobs.update()
+        .where(jobs.c.seq == first_in_line.scalar_subquery(), jobs.c.status == ACCEPTED)
+        .values(
+            status=RUNNING,
+            worker=worker,
+            claim=new_id(),
+            attempts=jobs.c.attempts + 1,
+            lease_until=clock(connection) + LEASE_SECONDS,
+            started_at=now(),
+        )
+    )
+    return connection.execute(claim.returning(jobs)).first()
+
+
+def _while_held(job: Row[Any]) -> Update:
+    return jobs.update().where(jobs.c.seq == job.seq, jobs.c.claim == job.claim)
+
+
+def renew(connection: Connection, job: Row[Any], progress: float) -> bool:
+    """Extend the lease. False if the job was cancelled, or has gone to another worker."""
+    lease = clock(connection) + LEASE_SECONDS
+    renewal = _while_held(job).values(lease_until=lease, progress=progress)
+    return connection.execute(renewal).rowcount == 1
+
+
+def end(connection: Connection, job: Row[Any], status: str, **outcome: Any) -> bool:
+    """End a job. False if it is no longer this worker's, which must then store nothing."""
+    if status == SUCCESSFUL:
+        outcome["progress"] = 1
+    ending = _while_held(job).values(status=status, claim=None, finished_at=now(), **outcome)
+    return connection.execute(ending).rowcount == 1
+
+
+def release(connection: Connection, job: Row[Any], count_attempt: bool = True) -> None:
+    """Put a claimed job back in line."""
+    attempts = job.attempts if count_attempt else job.attempts - 1
+    connection.execute(
+        _while_held(job).values(status=ACCEPTED, claim=None, progress=0, attempts=attempts)
+    )
+
+
+def expired(connection: Connection) -> Sequence[Row[Any]]:
+    """Running jobs whose worker has stopped renewing its lease."""
+    query = select(jobs).where(jobs.c.status == RUNNING, jobs.c.lease_until < clock(connection))
+    return connection.execute(query).all()
+
+
+def wake_ups_needed(connection: Connection, worker: str, slots: int) -> int:
+    """How many of a worker's slots stand idle while jobs wait."""
+    busy = select(func.count()).where(jobs.c.status == RUNNING, jobs.c.worker == worker)
+    waiting = select(jobs.c.seq).where(jobs.c.status == ACCEPTED).limit(slots)
+    idle = slots - connection.execute(busy).scalar_one()
+    return max(0, min(idle, len(connection.execute(waiting).all())))
+
+
+def note_worker(connection: Connection, worker: str) -> None:
+    seen = {"seen_at": clock(connection)}
+    insert = upsert(connection, workers).values(name=worker, **seen)
+    connection.execute(insert.on_conflict_do_update(index_elements=["name"], set_=seen))
+
+
+def forget_worker(connection: Connection, worker: str) -> None:
+    connection.execute(workers.delete().where(workers.c.name == worker))
+
+
+def workers_answering(connection: Connection) -> int:
+    recent = workers.c.seen_at > clock(connection) - WORKER_SILENCE_SECONDS
+    return connection.execute(select(func.count()).where(recent)).scalar_one()
