@@ -1,0 +1,1 @@
+"""Drawdown over an area: rasters, contours and flow nets."""
