@@ -1,0 +1,5 @@
+"""The classical interpretations, which agencies ask for by name."""
+
+from aforo.interpretation.estimate import ClassicalMethod
+
+CLASSICAL_METHODS: dict[str, ClassicalMethod] = {}
