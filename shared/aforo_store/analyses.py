@@ -180,6 +180,7 @@ def query(
     test: str | None = None,
     fit: str | None = None,
     published: bool | None = None,
+    published_only: bool = False,
 ) -> Select[Any]:
     found = select(analyses).where(analyses.c.kind == kind.name)
     users = select(analysis_uses.c.analysis)
@@ -193,4 +194,4 @@ def query(
         found = found.where(analyses.c.seq.in_(followers))
     if published is not None:
         found = found.where(analyses.c.published.is_not(None) == published)
-    return found
+    return found.where(analyses.c.published.is_not(None)) if published_only else found

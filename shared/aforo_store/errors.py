@@ -1,5 +1,16 @@
 """How the store refuses. Each message names the cause and the cure."""
 
+from http import HTTPStatus
+
+from aforo.types import Json
+
+
+def problem(status: int, detail: str, errors: Json | None = None) -> Json:
+    """An RFC 9457 problem document."""
+    title = HTTPStatus(status).phrase
+    document: Json = {"type": "about:blank", "title": title, "status": status, "detail": detail}
+    return document | {"errors": errors} if errors else document
+
 
 class NotFoundError(Exception):
     @classmethod

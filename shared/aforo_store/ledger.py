@@ -12,7 +12,6 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, Update, func, select
 
-from aforo.types import Json
 from aforo_store.database import clock, upsert
 from aforo_store.documents import new_id
 from aforo_store.errors import ConflictError, NotFoundError
@@ -26,12 +25,6 @@ MAX_ATTEMPTS = 3
 WORKER_SILENCE_SECONDS = 8  # after which a worker no longer counts as answering
 
 WITH_ANALYSIS = select(jobs, analyses.c.kind, analyses.c.id.label("analysis_id")).join(analyses)
-
-
-def problem(status: int, title: str, detail: str, errors: Json | None = None) -> Json:
-    """An RFC 9457 problem document."""
-    document: Json = {"type": "about:blank", "title": title, "status": status, "detail": detail}
-    return document | {"errors": errors} if errors else document
 
 
 def add(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Column, Connection, Row, Select
+from sqlalchemy import BigInteger, ColumnElement, Connection, Row, Select, literal
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Page:
 def page(
     connection: Connection,
     query: Select[Any],
-    key: Column[Any],
+    key: ColumnElement[Any],
     limit: int,
     after: Any = None,
     *,
@@ -24,6 +24,8 @@ def page(
 ) -> Page:
     """`query` must select `key`."""
     if after is not None:
+        # A cursor that a client made up may not fit the key's own type of integer.
+        after = literal(after, BigInteger) if isinstance(after, int) else after
         query = query.where(key < after if newest_first else key > after)
     query = query.order_by(key.desc() if newest_first else key).limit(limit + 1)
     rows = connection.execute(query).all()

@@ -8,7 +8,7 @@ over all workers, and survives crashes as any job does.
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, Select, func, select
+from sqlalchemy import BigInteger, Connection, Row, cast, func, select
 
 from aforo.analyses.catalogue import KINDS
 from aforo.types import Json
@@ -17,6 +17,7 @@ from aforo_store.database import take_turn, upsert
 from aforo_store.documents import new_id
 from aforo_store.errors import NotFoundError
 from aforo_store.ledger import ACCEPTED, FAILED, OPEN, RUNNING, SUCCESSFUL
+from aforo_store.paging import Page, page
 from aforo_store.tables import analyses, jobs, now, reanalyses, tests
 
 STAGES = (("fit",), tuple(name for name in KINDS if name != "fit"))
@@ -134,11 +135,18 @@ def tally(connection: Connection, reanalysis: Row[Any]) -> Json:
         counts["flagged"] += count * (attention == ATTENTION_FLAGGED)
         counts["updated"] += count * (attention in (ATTENTION_FLAGGED, ATTENTION_NONE))
     unchanged = reanalysis.checked - counts["updated"] - counts["failed"] - counts["pending"]
-    return {"checked": reanalysis.checked, "unchanged": unchanged, **counts}
+    # Fits are the first stage, and most of the work.
+    share = 1 - counts["pending"] / max(reanalysis.checked - unchanged, 1) if reanalysis.checked else 0
+    progress = 1.0 if reanalysis.finished_at else 0.9 * (1 if reanalysis.stage else share)
+    return {"progress": progress, "checked": reanalysis.checked, "unchanged": unchanged, **counts}
 
 
-def changes(reanalysis: Row[Any]) -> Select[Any]:
+def changes(
+    connection: Connection, reanalysis: Row[Any], limit: int, after: int | None = None
+) -> Page:
     """The jobs that failed or added a version, those that need a look first."""
-    return ledger.WITH_ANALYSIS.where(
+    place = (cast(jobs.c.attention, BigInteger) * 2**48 + jobs.c.seq).label("place")
+    query = ledger.WITH_ANALYSIS.add_columns(place).where(
         jobs.c.reanalysis == reanalysis.seq, jobs.c.attention.is_not(None)
-    ).order_by(jobs.c.attention, jobs.c.seq)
+    )
+    return page(connection, query, place, limit, after)

@@ -25,7 +25,5 @@ def find_reply(connection: Connection, caller: str, idempotency_key: str) -> Row
     return connection.execute(query).first()
 
 
-def keep_reply(connection: Connection, **reply: Any) -> bool:
-    """False if another request with the same key got there first."""
-    insert = upsert(connection, replies).values(reply).on_conflict_do_nothing()
-    return connection.execute(insert.returning(replies.c.caller)).first() is not None
+def keep_reply(connection: Connection, **reply: Any) -> None:
+    connection.execute(replies.insert(), reply)

@@ -25,6 +25,13 @@ def of_analysis(kind: str, analysis_id: str) -> Select[Any]:
     return WITH_ANALYSIS.where(analyses.c.kind == kind, analyses.c.id == analysis_id)
 
 
+def summaries(analysis: Row[Any], published_only: bool) -> Select[Any]:
+    """An analysis's versions, without their large parts."""
+    columns = versions.c["number", "created_at", "created_by", "engine", "fingerprint"]
+    query = select(columns).where(versions.c.analysis == analysis.seq)
+    return query.where(versions.c.number == analysis.published) if published_only else query
+
+
 def find(connection: Connection, kind: str, analysis_id: str, which: int | str) -> Row[Any] | None:
     """`which` is a number, `latest` or `published`."""
     number = which if isinstance(which, int) else analyses.c[which]

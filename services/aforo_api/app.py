@@ -1,0 +1,55 @@
+"""The Flask application."""
+
+from collections.abc import Callable
+
+from flask import Flask
+from flask.json.provider import DefaultJSONProvider
+
+from aforo_api import dispatch, documentation, edge, health, problems
+from aforo_api.call import Service
+from aforo_api.routing import Route
+from aforo_api.v1 import (
+    analyses,
+    aquifer_tests,
+    changes,
+    jobs,
+    keys,
+    reanalyses,
+    versions,
+    wells,
+)
+from aforo_store.database import Database
+from aforo_store.settings import Settings
+
+ROUTES: list[Route] = [
+    *wells.routes,
+    *aquifer_tests.routes,
+    *analyses.routes,
+    *versions.routes,
+    *jobs.routes,
+    *reanalyses.routes,
+    *changes.routes,
+    *keys.routes,
+    *health.routes,
+]
+
+
+class _Json(DefaultJSONProvider):
+    sort_keys = False
+
+    def dumps(self, obj: object, **kwargs: object) -> str:
+        return super().dumps(obj, allow_nan=False, **kwargs)
+
+
+def create_app(settings: Settings, database: Database, wake: Callable[[], None]) -> Flask:
+    """`wake` tells the workers that a job has been committed."""
+    app = Flask(__name__, static_folder=None)
+    app.json = _Json(app)
+    app.url_map.merge_slashes = False  # a redirect would turn a POST with an empty id into a GET
+    app.extensions["aforo"] = Service(settings, database, wake)
+    app.register_error_handler(Exception, problems.from_exception)
+    edge.install(app, settings)
+    for route in ROUTES:
+        dispatch.register(app, route)
+    app.register_blueprint(documentation.blueprint(ROUTES))
+    return app

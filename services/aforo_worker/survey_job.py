@@ -1,0 +1,51 @@
+"""The job that opens a stage of a re-analysis: it finds what is outdated, and adds a job for each."""
+
+from typing import Any
+
+from sqlalchemy import Row, select
+
+from aforo.analyses.catalogue import KINDS
+from aforo.errors import InputError
+from aforo.schemas.fields import load
+from aforo.types import Progress
+from aforo_store import analyses, ledger, reanalyses, tables
+from aforo_store.database import Database
+from aforo_store.paging import page
+
+_BATCH = 2000
+
+
+def run(database: Database, job: Row[Any], progress: Progress) -> None:
+    with database.read() as connection:
+        query = select(tables.reanalyses).filter_by(seq=job.reanalysis)
+        reanalysis = connection.execute(query).one()
+    if reanalysis.fit_new_tests and reanalysis.stage == 0:
+        _add_missing_fits(database, progress)
+    of_stage = select(tables.analyses).where(
+        tables.analyses.c.kind.in_(reanalyses.STAGES[reanalysis.stage])
+    )
+    checked, outdated, after = 0, list[int](), 0
+    while after is not None:
+        progress(0)
+        with database.read() as connection:
+            batch = page(connection, of_stage, tables.analyses.c.seq, _BATCH, after)
+            outdated += sorted(analyses.outdated(connection, batch.rows))
+        checked, after = checked + len(batch.rows), batch.next_after
+    with database.write() as connection:
+        if ledger.end(connection, job, ledger.SUCCESSFUL):
+            reanalyses.add_survey(connection, job, checked, outdated)
+
+
+def _add_missing_fits(database: Database, progress: Progress) -> None:
+    """Save an automatic fit for each test without one. Having no version, each is then outdated."""
+    fit = KINDS["fit"]
+    schema = fit.request_schema()
+    with database.read() as connection:
+        test_ids = analyses.unfitted_tests(connection)
+    for test_id in test_ids:
+        progress(0)
+        with database.write() as connection:
+            try:
+                analyses.adopt(connection, fit, f"{test_id[:60]}-fit", load(schema, {"test": test_id}))
+            except InputError:
+                continue
