@@ -1,0 +1,90 @@
+"""Recognising a file by its content, and opening it as a table."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from aforo.errors import InputError
+from aforo.readers import loggers, markup, splitting, workbook
+from aforo.readers.account import Account, quoted
+from aforo.readers.decoding import check_size, decode
+from aforo.readers.headings import plain
+from aforo.readers.splitting import Row
+from aforo.readers.table import Header, Table, find_header, head_of, read_table
+from aforo.types import Json
+
+
+def open_table(data: bytes, options: Json, account: Account, well: str | None = None) -> Table:
+    """The table of readings in `data`. Of several sheets, one named as `well` is the one."""
+    check_size(data)
+    if workbook.is_workbook(data):
+        account.record(format="xlsx")
+        table = _from_workbook(data, options, account, well)
+    else:
+        table = _from_text(data, options, account)
+    table.logger = table.logger or loggers.find_make(table)
+    account.record(logger=table.logger, separator=table.separator, heading_line=table.heading_line)
+    return table
+
+
+def _from_workbook(data: bytes, options: Json, account: Account, well: str | None) -> Table:
+    found: dict[str, tuple[list[Row], Header, Iterator[Row]]] = {}
+    for name, read in workbook.open_sheets(data, options.get("sheet")).items():
+        rows = read()
+        head = head_of(rows)
+        if header := find_header(head):
+            found[name] = head, header, rows
+    names = (
+        [name for name in found if well and plain(name) == plain(well)]
+        or [name for name, (_, header, _) in found.items() if header.has_level]
+        or list(found)
+    )
+    if len(names) > 1:
+        raise InputError(
+            f"Several sheets hold readings: {quoted(names)}. Choose one with `sheet`.", "sheet"
+        )
+    if not names:
+        return read_table([], None, [])
+    account.record(sheet=names[0])
+    return read_table(*found[names[0]])
+
+
+def _from_text(data: bytes, options: Json, account: Account) -> Table:
+    file = decode(data, options.get("encoding"))
+    opening = file.opening()
+    separator = None
+    if opening.startswith("<") and re.search(r"(?i)<(html|table)\b", opening):
+        form, rows = "html", markup.html_rows(file)
+    elif opening.startswith(("<?xml", "<Body_xle", "<!")):
+        form, rows = "xle", markup.xle_rows(file)
+    elif (separator := splitting.find_separator(file)) == "spaces":
+        form, rows = "text", splitting.aligned_rows(file)
+    else:
+        form, rows = "text", splitting.separated_rows(file, splitting.SEPARATORS[separator])
+    if loggers.CHANNEL_FILE in opening[:200]:
+        rows = loggers.with_channel_headings(rows)
+    account.record(format=form, encoding=file.encoding.removesuffix("-sig"))
+    head = head_of(rows)
+    header = find_header(head)
+    table = read_table(head, header, rows)
+    table.separator, table.logger = separator, "solinst" if form == "xle" else None
+    if header and header.headings and separator:
+        _refuse_shifted_cells(table, len(header.headings))
+    return table
+
+
+def _refuse_shifted_cells(table: Table, headings: int) -> None:
+    """Numbers beyond the last heading mean that the headings are not over their own columns."""
+    for column in table.columns[headings:]:
+        rows = np.flatnonzero(np.isfinite(column.numbers.with_mark("point")))
+        if rows.size:
+            cause = (
+                "If commas mark the decimals too, save the file with semicolons between columns."
+                if table.separator == "comma"
+                else "Give each column one heading."
+            )
+            raise InputError(
+                f"Line {table.lines[rows[0]]} has more numbers than there are headings. {cause}",
+                "file",
+            )
