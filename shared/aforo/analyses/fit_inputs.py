@@ -78,10 +78,16 @@ def _options(request: Json, test: Json) -> Json:
             raise InputError("`until` is earlier than `from`. Swap them.", field or "until")
         return entry | days
 
-    options = {"method": "auto"} | {
+    aquifer = test.get("aquifer", {})
+    # Dupuit's form of Thiem's equation is the confined one with Jacob's correction.
+    is_dupuit = request.get("method") == "thiem" and aquifer.get("kind") == "unconfined"
+    defaults = {"method": "auto", "jacob_correction": is_dupuit and "thickness" in aquifer}
+    options = {
         name: value
-        for name, value in in_days(request).items()
-        if name not in ("id", "test", "wells") and value is not False and value not in (None, [], {})
+        for name, value in (defaults | in_days(request)).items()
+        if name not in ("id", "test", "wells")
+        and value is not False
+        and value not in (None, [], {})
     }
     for name in _pick(options, ("free", "ignore")):
         options[name] = sorted(set(options[name]))
@@ -132,9 +138,9 @@ def recorded_test(inputs: Json, load_readings: LoadReadings) -> FieldTest:
             entry["well"], entry["distances"], _screen(entry, inputs), time, readings.drawdown
         )
         observed.append(well.only(time > events[0]))
-    if inputs.get("jacob_correction"):
+    if "jacob_correction" in inputs:
         observed = [_corrected(well, test.thickness, inputs) for well in observed]
-    return replace(test, observed=tuple(observed))
+    return replace(test, observed=tuple(observed), jacob_corrected="jacob_correction" in inputs)
 
 
 def selected(recorded: FieldTest, inputs: Json) -> FieldTest:

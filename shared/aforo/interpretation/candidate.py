@@ -8,6 +8,7 @@ from typing import TypeVar
 from aforo.errors import InputError
 from aforo.hydraulics import ANISOTROPY, MODELS, Model
 from aforo.interpretation.field_test import FieldTest, ObservedWell, PumpedWell
+from aforo.types import Json
 
 Values = dict[str, float]
 _Entry = TypeVar("_Entry")
@@ -25,6 +26,17 @@ class Candidate:
     free: frozenset[str] = frozenset()
     fixed: Mapping[str, float] = field(default_factory=dict)
     bounds: Mapping[str, Sequence[float | None]] = field(default_factory=dict)
+
+    @classmethod
+    def requested(cls, model: str, options: Json) -> "Candidate":
+        """`model` with what a request's `options` say of it."""
+        return cls(
+            model,
+            options.get("boundary"),
+            frozenset(options.get("free", ())),
+            options.get("fixed", {}),
+            options.get("bounds", {}),
+        )
 
     @property
     def declaration(self) -> Model:
@@ -53,6 +65,11 @@ class Term:
     def decode(self, coordinate: float) -> float:
         value = math.exp(coordinate) if self.step is None else coordinate * self.step
         return min(max(value, self.least), self.most)
+
+
+def model_of(method: str) -> str:
+    """A slug test's model is Theis's aquifer, answering a sudden volume."""
+    return "theis" if method == "slug" else method
 
 
 def family(name: str) -> str:

@@ -38,7 +38,7 @@ class Estimate:
 
     `rmse` [m] is over those readings. `derived` holds what follows from the `parameters` and is
     the method's own; conductivity and the like are added for every method alike. `details` are
-    further fields of the result, each declared in its schema.
+    further fields of the result, each declared in its schema, and replace those of their name.
     """
 
     method: str

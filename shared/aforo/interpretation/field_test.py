@@ -69,6 +69,7 @@ class FieldTest:
     top: float = 0.0
     thickness: float | None = None
     aquitard_thickness: float | None = None
+    jacob_corrected: bool = False
 
     def is_pumped(self, well: ObservedWell) -> bool:
         return any(pumped.id == well.id for pumped in self.pumped)

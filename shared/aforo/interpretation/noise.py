@@ -111,7 +111,9 @@ def _relative_variance(fit: ModelFit, squares: Floats) -> Floats:
     # Each well's own mean square, drawn toward the common one by the weight of two readings.
     own = (np.bincount(well, squares) + 2 * squares.mean()) / (np.bincount(well) + 2)
     variances = np.vstack([np.ones(well.size), *shapes, own[well] / own[well].mean()])
-    deviance = well.size * np.log((squares / variances).mean(axis=1)) + np.log(variances).sum(axis=1)
+    deviance = well.size * np.log((squares / variances).mean(axis=1)) + np.log(variances).sum(
+        axis=1
+    )
     deviance[1:] += _UNEVEN_EVIDENCE
     deviance[-1] += 2 * (own.size - 1)
     return variances[deviance.argmin()]

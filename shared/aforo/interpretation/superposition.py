@@ -36,7 +36,10 @@ class Superposition:
 
     @classmethod
     def of(
-        cls, pumped: PumpedWell, observed: tuple[ObservedWell, ...], progress: Progress = no_progress
+        cls,
+        pumped: PumpedWell,
+        observed: tuple[ObservedWell, ...],
+        progress: Progress = no_progress,
     ) -> "Superposition":
         events = np.array(pumped.events()).reshape(-1, 2)
         parts = []

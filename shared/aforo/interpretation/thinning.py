@@ -39,7 +39,9 @@ def groups(test: FieldTest, time: Floats) -> Groups:
     # Where the rate changes within a cell, keep the part that holds its middle reading.
     changes = np.searchsorted(time, [-np.inf, *test.event_times(), np.inf], side="right")
     part = np.searchsorted(changes, (starts + stops) // 2, side="right")
-    return np.column_stack([np.maximum(starts, changes[part - 1]), np.minimum(stops, changes[part])])
+    return np.column_stack(
+        [np.maximum(starts, changes[part - 1]), np.minimum(stops, changes[part])]
+    )
 
 
 def medians(values: Floats, runs: Groups) -> Floats:

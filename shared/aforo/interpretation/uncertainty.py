@@ -14,7 +14,7 @@ from aforo.types import Floats, Json
 
 # A parameter that the readings say nothing of keeps this standard deviation of its coordinate,
 # so that the covariance stays finite and a forecast's band shows the doubt.
-_IGNORANCE = 5.0
+IGNORANCE = 5.0
 _WIDEST = math.log(20)  # an interval wider than this on each side tells nothing
 
 # An unknown skin σ looks like a radius e^−σ times as large, and so scales these by these powers
@@ -60,7 +60,7 @@ class Uncertainty:
         slopes = fit.slopes[fit.kept]
         # Least squares weighs all points alike whatever their errors, hence the sandwich.
         variance = float(np.square(noise.spread).mean())
-        prior = np.eye(slopes.shape[1]) / _IGNORANCE**2
+        prior = np.eye(slopes.shape[1]) / IGNORANCE**2
         bread = np.linalg.inv(slopes.T @ slopes / variance + prior)
         filling = noise.covariance(slopes @ bread) / variance**2
         covariance = filling + bread @ prior @ bread

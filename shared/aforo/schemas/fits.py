@@ -189,6 +189,9 @@ class FitResultSchema(ClassicalResultSchema):
     parameters = _values("What was fitted or fixed.")
     derived = _values("What follows from the parameters.")
     explanation = fields.String(required=True)
+    explanation_code = fields.String(
+        required=True, metadata={"description": "Stable: the reason for the choice of method."}
+    )
     ranking = fields.List(fields.Nested(CandidateSchema), required=True)
     wells = fields.List(fields.Nested(UsedWellSchema), required=True)
     jacob_correction = fields.Boolean(required=True)
