@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
 Json = dict[str, Any]
 
 # Long loops report the share of the work that is done, from 0 to 1, about once a second or more

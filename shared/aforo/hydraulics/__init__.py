@@ -3,6 +3,7 @@
 from aforo.hydraulics.aquifer import Aquifer
 from aforo.hydraulics.models import ANISOTROPY, MODELS, Model, Parameter, Scales
 from aforo.hydraulics.response import (
+    closed_form_for,
     drawdown,
     river_share,
     slug_response,
@@ -22,6 +23,7 @@ __all__ = [
     "Schedule",
     "Screen",
     "Well",
+    "closed_form_for",
     "drawdown",
     "jacob_correction",
     "river_share",

@@ -4,39 +4,20 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import exp1, k0
+from numpy.typing import ArrayLike
+from scipy.special import exp1, k0, k1
 
 from aforo.types import Floats
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+Values = Mapping[str, float]
+Gradient = tuple[Floats, dict[str, Floats]]
 
-
-def theis(u):
-    return exp1(u)
-
-
-def _leaky(u, x):
-    u, x = np.broadcast_arrays(np.asarray(u, float), np.asarray(x, float))
-    mirror = x * x / (4 * u)
-    big, small = np.maximum(u, mirror), np.minimum(u, mirror)
-    span = np.log1p(36 / big + 6 * np.sqrt(x) / big)[..., None]
-    e = np.exp(span * (_NODES + 1) / 2)
-    f = np.exp(-big[..., None] * e - small[..., None] / e) * span * _WEIGHTS / 2
-    tail = f.sum(-1)
-    from scipy.special import k1
-
-    with np.errstate(all="ignore"):
-        w = np.where(u >= mirror, tail, 2 * k0(x) - tail)
-        slope = np.where(
-            u >= mirror,
-            (f * small[..., None] / e).sum(-1),
-            x * k1(x) - (f * big[..., None] * e).sum(-1),
-        )
-    return w, slope
-
-
-def hantush_jacob(u, r_over_b):
-    return _leaky(u, r_over_b)[0]
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(28)
+_NODES, _WEIGHTS = (_GAUSS_NODES + 1) / 2, _GAUSS_WEIGHTS / 2  # on [0, 1]
+_FALL = 30.0  # the integral stops where its integrand has fallen by exp(−30)
+_UNDERFLOW = 800.0  # exp(−800) is 0 in doubles
+_TINY = 1e-150
+_BLOCK = 1024  # values integrated at a time, so that their nodes stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -46,33 +27,88 @@ class ClosedForm:
     `gradient` gives it too, with its derivative by the logarithm of each parameter.
     """
 
-    response: Callable[[Mapping[str, float], Floats, Floats], Floats]
-    gradient: Callable[[Mapping[str, float], Floats, Floats], tuple[Floats, dict[str, Floats]]]
+    response: Callable[[Values, Floats, Floats], Floats]
+    gradient: Callable[[Values, Floats, Floats], Gradient]
 
 
-def _u(v, r, t):
-    return r * r * v["storativity"] / (4 * v["transmissivity"] * t)
+def leaky_well_function(u: ArrayLike, r_over_b: ArrayLike) -> Floats:
+    """W(u, r/B) = ∫_u^∞ exp(−y − r²/(4B²y)) / y dy (Hantush and Jacob 1955).
+
+    >>> round(float(leaky_well_function(0.01, 0.1)), 4)
+    3.815
+    """
+    return _leaky(np.asarray(u, float), np.asarray(r_over_b, float))[0]
 
 
-def _theis_gradient(v, r, t):
-    u, k = _u(v, r, t), 1 / (4 * np.pi * v["transmissivity"])
-    s, e = k * exp1(u), k * np.exp(-u)
-    return s, {"transmissivity": e - s, "storativity": -e}
+def _leaky(u: Floats, x: Floats) -> tuple[Floats, Floats, Floats]:
+    """W(u, x), −u ∂W/∂u and −(x/2) ∂W/∂x.
+
+    The integrand peaks at y = x/2. W(u, x) + W(x²/4u, x) = 2 K0(x) mirrors a u before the peak to
+    one after it, so only a falling tail is ever integrated.
+    """
+    u, x = np.maximum(u, _TINY), np.maximum(x, _TINY)
+    mirror = x * x / (4 * u)
+    large = np.minimum(np.maximum(u, mirror), _UNDERFLOW).ravel()
+    small = np.minimum(np.minimum(u, mirror), _UNDERFLOW).ravel()
+    tails = np.empty((2, large.size))
+    for start in range(0, large.size, _BLOCK):
+        block = slice(start, start + _BLOCK)
+        tails[:, block] = _tails(large[block], small[block])
+    tail, tail_slope = tails.reshape(2, *mirror.shape)
+    edge, is_early = np.exp(-u - mirror), u >= mirror
+    return (
+        np.where(is_early, tail, 2 * k0(x) - tail),
+        edge,
+        np.where(is_early, tail_slope, x * k1(x) - edge - tail_slope),
+    )
 
 
-def _leaky_gradient(v, r, t):
-    u, k = _u(v, r, t), 1 / (4 * np.pi * v["transmissivity"])
-    x = r / np.sqrt(v["transmissivity"] * v["resistance"])
-    w, slope = _leaky(u, x)
-    e = k * np.exp(-u - x * x / (4 * u))
-    return k * w, {
-        "transmissivity": e + k * (slope - w),
-        "storativity": -e,
-        "resistance": k * slope,
+def _tails(large: Floats, small: Floats) -> tuple[Floats, Floats]:
+    """∫ exp(−large g − small/g) d ln g from g = 1 on, and the same with the factor small/g.
+
+    exp(−small) E1(large) is taken out of the first: what is left is slight wherever the range of
+    ln g is long, so few nodes serve every case.
+    """
+    total = large + small + _FALL
+    span = np.log((total + np.sqrt(total * total - 4 * large * small)) / (2 * large))
+    growth = np.exp(span[:, None] * _NODES)
+    fall, leak = np.exp(-large[:, None] * growth), small[:, None] / growth
+    integrand, least = fall * np.exp(-leak), np.exp(-small)
+    rest = span * (integrand @ _WEIGHTS - least * (fall @ _WEIGHTS))
+    return least * exp1(large) + rest, span * ((integrand * leak) @ _WEIGHTS)
+
+
+def _u(values: Values, distance: Floats, time: Floats) -> Floats:
+    factor = values["storativity"] / (4 * values["transmissivity"])
+    return np.maximum(factor * distance * distance / np.maximum(time, _TINY), _TINY)
+
+
+def _theis_response(values: Values, distance: Floats, time: Floats) -> Floats:
+    return exp1(_u(values, distance, time)) / (4 * np.pi * values["transmissivity"])
+
+
+def _theis_gradient(values: Values, distance: Floats, time: Floats) -> Gradient:
+    u, scale = _u(values, distance, time), 1 / (4 * np.pi * values["transmissivity"])
+    response, edge = scale * exp1(u), scale * np.exp(-u)
+    return response, {"transmissivity": edge - response, "storativity": -edge}
+
+
+def _leaky_gradient(values: Values, distance: Floats, time: Floats) -> Gradient:
+    transmissivity = values["transmissivity"]
+    r_over_b = distance / (transmissivity * values["resistance"]) ** 0.5
+    response, edge, slope = (
+        part / (4 * np.pi * transmissivity) for part in _leaky(_u(values, distance, time), r_over_b)
+    )
+    return response, {
+        "transmissivity": edge + slope - response,
+        "storativity": -edge,
+        "resistance": slope,
     }
 
 
-THEIS = ClosedForm(
-    lambda v, r, t: exp1(_u(v, r, t)) / (4 * np.pi * v["transmissivity"]), _theis_gradient
-)
-HANTUSH_JACOB = ClosedForm(lambda v, r, t: _leaky_gradient(v, r, t)[0], _leaky_gradient)
+def _leaky_response(values: Values, distance: Floats, time: Floats) -> Floats:
+    return _leaky_gradient(values, distance, time)[0]
+
+
+THEIS = ClosedForm(_theis_response, _theis_gradient)
+HANTUSH_JACOB = ClosedForm(_leaky_response, _leaky_gradient)

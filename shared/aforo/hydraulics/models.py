@@ -3,18 +3,14 @@
 In the Laplace domain a model is one term, L(p), in q² = (p S + L(p)) / T.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from aforo.hydraulics import closed_forms
-from aforo.hydraulics.closed_forms import ClosedForm
-from aforo.types import Floats
-
-Complexes = NDArray[np.complex128]
-Values = Mapping[str, float]
+from aforo.hydraulics.closed_forms import ClosedForm, Values
+from aforo.types import Complexes, Floats
 
 
 @dataclass(frozen=True)
@@ -157,7 +153,7 @@ _DECLARED = (
         term=_no_term,
         starting_values=lambda scales: {
             "specific_yield": _USUAL_YIELDS,
-            "anisotropy": np.array([0.01, 0.1, 1.0]),
+            "anisotropy": np.array([0.001, 0.01, 0.1, 1.0]),
         },
         water_table=True,
     ),

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,27 @@ from numpy.typing import ArrayLike
 from aforo.errors import InputError
 from aforo.hydraulics.aquifer import require_positive
 from aforo.types import Floats
+
+_DIGITS = 9  # of a share of the thickness: enough to forgive the rounding of top + thickness
+
+
+class Span(NamedTuple):
+    """A part of an aquifer's thickness, from 0 at its top to 1 at its base."""
+
+    top: float
+    bottom: float
+
+    @property
+    def length(self) -> float:
+        return self.bottom - self.top
+
+    def cut_at(self, other: "Span") -> list["Span"]:
+        """Its parts above, within and below `other`."""
+        ends = [self.top, *(end for end in other if self.top < end < self.bottom), self.bottom]
+        return [Span(*pair) for pair in pairwise(ends)]
+
+
+WHOLE = Span(0.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -25,6 +47,31 @@ class Screen:
                 "A screen's ends are depths below ground, so its bottom must be at least its top.",
                 "screen_bottom",
             )
+
+    def _shares(self, top: float, thickness: float) -> tuple[float, float]:
+        upper, lower = (round((end - top) / thickness, _DIGITS) for end in (self.top, self.bottom))
+        return upper, lower
+
+    def lies_outside(self, top: float, thickness: float) -> bool:
+        """Whether no part of it is open to an aquifer whose `top` is at that depth [m].
+
+        >>> Screen(2, 10).lies_outside(10, 5), Screen(10, 10).lies_outside(10, 5)
+        (True, False)
+        """
+        upper, lower = self._shares(top, thickness)
+        return (upper >= 1 or lower <= 0) if upper < lower else not 0 <= upper <= 1
+
+    def span(self, top: float, thickness: float) -> Span:
+        """The part of that aquifer to which it is open."""
+        if self.lies_outside(top, thickness):
+            raise InputError(
+                f"The screen from {self.top:g} to {self.bottom:g} m deep lies outside the aquifer, "
+                f"which runs from {top:g} to {top + thickness:g} m deep. Correct the screen, or "
+                "the aquifer's `top` and `thickness`.",
+                "screen_top",
+            )
+        upper, lower = self._shares(top, thickness)
+        return Span(max(upper, 0.0), min(lower, 1.0))
 
 
 @dataclass(frozen=True)
