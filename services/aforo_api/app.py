@@ -5,7 +5,7 @@ from collections.abc import Callable
 from flask import Flask
 from flask.json.provider import DefaultJSONProvider
 
-from aforo_api import dispatch, documentation, edge, health, problems
+from aforo_api import dispatch, documentation, edge, health, metrics, problems
 from aforo_api.call import Service
 from aforo_api.routing import Route
 from aforo_api.v1 import (
@@ -14,7 +14,10 @@ from aforo_api.v1 import (
     changes,
     jobs,
     keys,
+    observations,
+    previews,
     reanalyses,
+    results,
     versions,
     wells,
 )
@@ -24,13 +27,17 @@ from aforo_store.settings import Settings
 ROUTES: list[Route] = [
     *wells.routes,
     *aquifer_tests.routes,
+    *observations.routes,
+    *previews.routes,
     *analyses.routes,
     *versions.routes,
+    *results.routes,
     *jobs.routes,
     *reanalyses.routes,
     *changes.routes,
     *keys.routes,
     *health.routes,
+    *metrics.routes,
 ]
 
 

@@ -7,7 +7,7 @@ from aforo.types import Json
 from aforo_api import problems
 from aforo_api.call import Call
 from aforo_api.routing import Access, Routes
-from aforo_store import ledger
+from aforo_store import workers
 from aforo_store.queue import broker_answers
 
 routes = Routes("Service")
@@ -29,7 +29,7 @@ def get_readiness(call: Call) -> Response:
 
     If not, the reply is a 503 that says which.
     """
-    has_worker = ledger.workers_answering(call.read) > 0
+    has_worker = workers.answering(call.read) > 0
     call.stop_reading()
     if not broker_answers(call.settings):
         return problems.reply(503, "The broker does not answer. Jobs are accepted, and run later.")

@@ -22,7 +22,7 @@ def applies_to(route: Route) -> bool:
 
 
 def once(call: Call, route: Route, respond: Callable[[], Response]) -> Response:
-    """The reply is kept in the transaction of the change, so there is never one without the other."""
+    """The reply is kept in the change's transaction, so there is never one without the other."""
     key = request.headers.get(HEADER)
     if key is None or not applies_to(route):
         return respond()
@@ -44,7 +44,9 @@ def once(call: Call, route: Route, respond: Callable[[], Response]) -> Response:
         idempotency_key=key,
         request_digest=digest,
         status=response.status_code,
-        headers={name: response.headers[name] for name in _KEPT_HEADERS if name in response.headers},
+        headers={
+            name: response.headers[name] for name in _KEPT_HEADERS if name in response.headers
+        },
         body=body,
     )
     return response

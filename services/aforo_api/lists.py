@@ -64,7 +64,10 @@ def continued(after: object) -> str:
 
 
 def listed(found: Page, items: Sequence[Json]) -> Json:
-    return {"items": items, "next": None if found.next_after is None else continued(found.next_after)}
+    return {
+        "items": items,
+        "next": None if found.next_after is None else continued(found.next_after),
+    }
 
 
 @cache

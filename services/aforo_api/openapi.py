@@ -52,7 +52,10 @@ class _Converter(OpenAPIConverter):
         forms = f"A number in {field.unit}, or text with a unit"
         forms += ", or a timestamp." if isinstance(field, Moment) else "."
         return {
-            "anyOf": [number | {"nullable": True} if field.allow_none else number, {"type": "string"}],
+            "anyOf": [
+                number | {"nullable": True} if field.allow_none else number,
+                {"type": "string"},
+            ],
             "description": f"{ret.get('description', '')} {forms}".strip(),
         }
 

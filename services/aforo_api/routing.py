@@ -76,7 +76,7 @@ class Routes(list[Route]):
         """`details` are a `Route`'s. Its name and description are the view's unless given."""
 
         def declare(view: _View) -> _View:
-            defaults = {"name": view.__name__, "description": view.__doc__, "tag": self.tag}
+            defaults: Json = {"name": view.__name__, "description": view.__doc__, "tag": self.tag}
             self.append(Route(method, path, access, view, **(defaults | details)))
             return view
 

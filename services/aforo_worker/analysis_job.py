@@ -9,23 +9,18 @@ from aforo.analyses.catalogue import KINDS
 from aforo.analyses.kind import Outcome
 from aforo.errors import InputError
 from aforo.readings import Readings
-from aforo.types import Json, Progress
+from aforo.types import Progress
 from aforo_store import analyses, blobs, comparison, ledger, versions
 from aforo_store.database import Database
 from aforo_store.errors import problem
-from aforo_store.reanalyses import ATTENTION_FAILED, ATTENTION_FLAGGED, ATTENTION_NONE
+from aforo_store.reanalyses import ATTENTION_FLAGGED, ATTENTION_NONE
 from aforo_store.registry import Resolution, SqlRegistry
+from aforo_worker.failures import fail
 
 
 def run(database: Database, job: Row[Any], progress: Progress) -> None:
     while not _attempt(database, job, progress):
         progress(0)
-
-
-def fail(connection: Connection, job: Row[Any], error: Json) -> bool:
-    """End a job of any sort as failed, if it is still this worker's."""
-    attention = ATTENTION_FAILED if job.reanalysis else None
-    return ledger.end(connection, job, ledger.FAILED, error=error, attention=attention)
 
 
 def _attempt(database: Database, job: Row[Any], progress: Progress) -> bool:
@@ -44,7 +39,8 @@ def _attempt(database: Database, job: Row[Any], progress: Progress) -> bool:
             outcome = kind.run(resolution.resolved.inputs, load_readings, progress)
     except InputError as error:
         with database.write() as connection:
-            analyses.note_attempt(connection, job.analysis, resolution and resolution.fingerprint)
+            tried = resolution.fingerprint if resolution else None
+            analyses.note_attempt(connection, job.analysis, tried)
             fail(connection, job, problem(422, error.message, error.errors))
         return True
     with database.write() as connection:
@@ -75,7 +71,9 @@ def _finish(
     if _is_current(analysis, resolution):
         ledger.end(connection, job, ledger.SUCCESSFUL, version=analysis.latest)
         return True
-    if outcome is None or (analysis.latest != as_read.latest and _outrun(connection, analysis, resolution)):
+    if outcome is None or (
+        analysis.latest != as_read.latest and _outrun(connection, analysis, resolution)
+    ):
         return False
     number = (analysis.latest or 0) + 1
     if ledger.end(connection, job, ledger.SUCCESSFUL, version=number):
@@ -95,5 +93,9 @@ def _outrun(connection: Connection, analysis: Row[Any], resolution: Resolution) 
 
 def _note_change(connection: Connection, job: Row[Any], analysis: Row[Any], number: int) -> None:
     before = versions.find(connection, analysis.kind, analysis.id, number - 1)
-    change = comparison.summary(before, versions.get(connection, analysis.kind, analysis.id, number))
-    ledger.annotate(connection, job, change, ATTENTION_FLAGGED if change["flags"] else ATTENTION_NONE)
+    change = comparison.summary(
+        before, versions.get(connection, analysis.kind, analysis.id, number)
+    )
+    ledger.annotate(
+        connection, job, change, ATTENTION_FLAGGED if change["flags"] else ATTENTION_NONE
+    )

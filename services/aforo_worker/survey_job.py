@@ -1,11 +1,12 @@
-"""The job that opens a stage of a re-analysis: it finds what is outdated, and adds a job for each."""
+"""The job that opens a stage of a re-analysis: it adds a job for each outdated analysis."""
 
+from contextlib import suppress
 from typing import Any
 
 from sqlalchemy import Row, select
+from sqlalchemy.exc import IntegrityError
 
 from aforo.analyses.catalogue import KINDS
-from aforo.errors import InputError
 from aforo.schemas.fields import load
 from aforo.types import Progress
 from aforo_store import analyses, ledger, reanalyses, tables
@@ -38,14 +39,11 @@ def run(database: Database, job: Row[Any], progress: Progress) -> None:
 
 def _add_missing_fits(database: Database, progress: Progress) -> None:
     """Save an automatic fit for each test without one. Having no version, each is then outdated."""
-    fit = KINDS["fit"]
-    schema = fit.request_schema()
+    schema = KINDS["fit"].request_schema()
     with database.read() as connection:
         test_ids = analyses.unfitted_tests(connection)
     for test_id in test_ids:
         progress(0)
-        with database.write() as connection:
-            try:
-                analyses.adopt(connection, fit, f"{test_id[:60]}-fit", load(schema, {"test": test_id}))
-            except InputError:
-                continue
+        # An IntegrityError means that the test was deleted meanwhile.
+        with suppress(IntegrityError), database.write() as connection:
+            analyses.adopt(connection, test_id, load(schema, {"test": test_id}))

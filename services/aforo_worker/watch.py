@@ -12,8 +12,10 @@ from sqlalchemy import Row
 
 from aforo_store import ledger
 from aforo_store.database import Database, is_outage
+from aforo_worker import failures
 
-_BEAT_SECONDS = 1.0
+_BEAT_SECONDS = 0.5
+_SECONDS_TO_STOP = 10  # a job that takes longer to heed a stop counts as hung
 
 log = logging.getLogger(__name__)
 
@@ -26,28 +28,26 @@ class Watch:
     """A thread beside a job. Call it with the job's progress: it raises if the job must stop.
 
     The thread renews the lease, so a job that reports no progress keeps it all the same. That is
-    why it also keeps the time: `on_timeout` ends a job that hangs.
+    why it also keeps the time, and fails a job that takes more than `seconds`.
     """
 
     def __init__(
-        self, database: Database, job: Row[Any], seconds: float, on_timeout: Callable[[], object]
+        self, database: Database, job: Row[Any], seconds: float, on_hang: Callable[[], None]
     ) -> None:
-        self._database, self._job, self._on_timeout = database, job, on_timeout
+        self._database, self._job, self._seconds, self._on_hang = database, job, seconds, on_hang
         self._deadline = time.monotonic() + seconds
         self._progress = 0.0
-        self._over = threading.Event()
+        self._must_stop = False
+        self._ended = threading.Event()
 
     def __call__(self, share: float) -> None:
-        if self._over.is_set():
+        if self._must_stop:
             raise StoppedError
         self._progress = min(max(float(share), self._progress), 1.0)
 
-    def stop(self) -> None:
-        self._over.set()
-
     def __enter__(self) -> "Watch":
         with_log_labels = contextvars.copy_context().run
-        threading.Thread(target=with_log_labels, args=[self._beat], daemon=True).start()
+        threading.Thread(target=with_log_labels, args=[self._watch], daemon=True).start()
         return self
 
     def __exit__(
@@ -56,21 +56,28 @@ class Watch:
         error: BaseException | None,
         traceback: TracebackType | None,
     ) -> None:
-        self.stop()
+        self._ended.set()
 
-    def _beat(self) -> None:
-        while not self._over.wait(_BEAT_SECONDS):
+    def _watch(self) -> None:
+        while not self._must_stop and not self._ended.wait(_BEAT_SECONDS):
             try:
-                if time.monotonic() > self._deadline:
-                    self._on_timeout()
-                    self.stop()
-                elif not self._renew():
-                    self.stop()
+                self._must_stop = not self._renew()
             except Exception as error:
                 if not is_outage(error):
                     raise
                 log.warning("The job's lease could not be renewed: %s", type(error).__name__)
+        if not self._ended.wait(_SECONDS_TO_STOP):
+            log.error("The job does not stop, and is abandoned")
+            self._on_hang()
 
     def _renew(self) -> bool:
         with self._database.write() as connection:
-            return ledger.renew(connection, self._job, self._progress)
+            if time.monotonic() < self._deadline:
+                return ledger.renew(connection, self._job, self._progress)
+            failures.break_down(
+                connection,
+                self._job,
+                f"The job took longer than the {self._seconds:g} s that one may take. Make the "
+                "request smaller, or ask the operator to raise AFORO_JOB_TIMEOUT.",
+            )
+            return False

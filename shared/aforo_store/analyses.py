@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from sqlalchemy import Connection, Row, Select, func, select
+from sqlalchemy import Connection, Row, Select, exists, func, select
 
 from aforo.analyses.catalogue import KINDS
 from aforo.analyses.kind import Kind, Outcome
@@ -12,10 +12,17 @@ from aforo.analyses.memory import ENGINE
 from aforo.types import Json
 from aforo_store import blobs, files, uses
 from aforo_store.database import record_change, upsert
-from aforo_store.documents import Precondition, always, check, etag_of, taken
+from aforo_store.documents import Precondition, always, check, etag_of, new_id, taken
 from aforo_store.errors import ConflictError, NotFoundError
 from aforo_store.registry import Resolution, SqlRegistry
-from aforo_store.tables import analyses, analysis_uses, jobs, version_readings, versions
+from aforo_store.tables import (
+    analyses,
+    analysis_uses,
+    jobs,
+    observations,
+    version_readings,
+    versions,
+)
 
 
 def find(
@@ -77,6 +84,23 @@ def save(
             record_change(connection, kind.name, analysis_id, "updated")
     uses.replace(connection, seq, resolution.uses)
     return seq
+
+
+def unfitted_tests(connection: Connection) -> Sequence[str]:
+    """The tests that have readings and no fit."""
+    fitted = exists().where(analysis_uses.c.test_id == observations.c.test_id)
+    query = select(observations.c.test_id).where(~fitted).distinct()
+    return connection.scalars(query.order_by(observations.c.test_id)).all()
+
+
+def adopt(connection: Connection, test_id: str, request: Json) -> None:
+    """Save a fit of a test unexamined, so that its first job tells what is wrong with it."""
+    for analysis_id in (f"{test_id[:60]}-fit", f"{test_id[:43]}-fit-{new_id()}"):
+        insert = upsert(connection, analyses).values(kind="fit", id=analysis_id, request=request)
+        if seq := connection.scalar(insert.on_conflict_do_nothing().returning(analyses.c.seq)):
+            uses.replace(connection, seq, [{"test_id": test_id}])
+            record_change(connection, "fit", analysis_id, "created")
+            return
 
 
 def add_version(

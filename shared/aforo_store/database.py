@@ -35,7 +35,7 @@ _BUSY_SECONDS = 30
 
 
 class Database:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str | URL) -> None:
         parsed = make_url(url)
         self.is_sqlite = parsed.get_backend_name() == "sqlite"
         self.engine = _sqlite_engine(parsed) if self.is_sqlite else _postgresql_engine(parsed)
@@ -43,6 +43,10 @@ class Database:
         self._turn: AbstractContextManager[Any] = (
             threading.RLock() if self.is_sqlite else nullcontext()
         )
+
+    def close(self) -> None:
+        """Close the open connections. Later use opens new ones."""
+        self.engine.dispose()
 
     @contextmanager
     def read(self) -> Iterator[Connection]:

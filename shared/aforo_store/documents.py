@@ -19,6 +19,14 @@ from aforo_store.tables import now
 Precondition = Callable[[str | None], bool]
 
 
+@dataclass(frozen=True)
+class Original:
+    """A file as it was uploaded."""
+
+    data: bytes
+    filename: str | None = None
+
+
 def always(_etag: str | None) -> bool:
     return True
 

@@ -11,10 +11,8 @@ from sqlalchemy import Connection, Row, select
 from aforo_store.database import take_turn
 from aforo_store.documents import new_id
 from aforo_store.errors import NotFoundError
-from aforo_store.settings import Settings
+from aforo_store.settings import ROLES, Settings
 from aforo_store.tables import keys, now
-
-ROLES = ("reader", "writer", "admin")  # each may do all that those before it may
 
 
 @dataclass(frozen=True)

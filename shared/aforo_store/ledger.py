@@ -10,19 +10,20 @@ Whoever locks both an analysis and its job locks the analysis first.
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Row, Update, func, select
+from sqlalchemy import Connection, Row, Update, select
 
-from aforo_store.database import clock, upsert
+from aforo.types import Json
+from aforo_store import job_totals, workers
+from aforo_store.database import clock
 from aforo_store.documents import new_id
 from aforo_store.errors import ConflictError, NotFoundError
-from aforo_store.tables import analyses, jobs, now, workers
+from aforo_store.tables import analyses, jobs, now
 
 ACCEPTED, RUNNING = OPEN = "accepted", "running"
 SUCCESSFUL, FAILED, DISMISSED = ENDED = "successful", "failed", "dismissed"
 
 LEASE_SECONDS = 12
 MAX_ATTEMPTS = 3
-WORKER_SILENCE_SECONDS = 8  # after which a worker no longer counts as answering
 
 WITH_ANALYSIS = select(jobs, analyses.c.kind, analyses.c.id.label("analysis_id")).join(analyses)
 
@@ -61,6 +62,7 @@ def cancel(connection: Connection, job_id: str) -> None:
 
 
 def claim_next(connection: Connection, worker: str) -> Row[Any] | None:
+    """The first job in line. A worker that has left, or whose main process has died, gets none."""
     first_in_line = (
         select(jobs.c.seq)
         .where(jobs.c.status == ACCEPTED)
@@ -71,6 +73,7 @@ def claim_next(connection: Connection, worker: str) -> Row[Any] | None:
     claim = (
         jobs.update()
         .where(jobs.c.seq == first_in_line.scalar_subquery(), jobs.c.status == ACCEPTED)
+        .where(workers.is_answering(connection, worker))
         .values(
             status=RUNNING,
             worker=worker,
@@ -99,7 +102,10 @@ def end(connection: Connection, job: Row[Any], status: str, **outcome: Any) -> b
     if status == SUCCESSFUL:
         outcome["progress"] = 1
     ending = _while_held(job).values(status=status, claim=None, finished_at=now(), **outcome)
-    return connection.execute(ending).rowcount == 1
+    if connection.execute(ending).rowcount == 0:
+        return False
+    job_totals.add(connection, job, status)
+    return True
 
 
 def release(connection: Connection, job: Row[Any], count_attempt: bool = True) -> None:
@@ -116,24 +122,17 @@ def expired(connection: Connection) -> Sequence[Row[Any]]:
     return connection.execute(query).all()
 
 
-def wake_ups_needed(connection: Connection, worker: str, slots: int) -> int:
-    """How many of a worker's slots stand idle while jobs wait."""
-    busy = select(func.count()).where(jobs.c.status == RUNNING, jobs.c.worker == worker)
-    waiting = select(jobs.c.seq).where(jobs.c.status == ACCEPTED).limit(slots)
-    idle = slots - connection.execute(busy).scalar_one()
-    return max(0, min(idle, len(connection.execute(waiting).all())))
+def annotate(connection: Connection, job: Row[Any], change: Json, attention: int) -> None:
+    """Keep what a re-analysis's report says of a job."""
+    connection.execute(
+        jobs.update().filter_by(seq=job.seq), {"change": change, "attention": attention}
+    )
 
 
-def note_worker(connection: Connection, worker: str) -> None:
-    seen = {"seen_at": clock(connection)}
-    insert = upsert(connection, workers).values(name=worker, **seen)
-    connection.execute(insert.on_conflict_do_update(index_elements=["name"], set_=seen))
+def held_by(connection: Connection, worker: str) -> Sequence[Row[Any]]:
+    return connection.execute(select(jobs).filter_by(status=RUNNING, worker=worker)).all()
 
 
-def forget_worker(connection: Connection, worker: str) -> None:
-    connection.execute(workers.delete().where(workers.c.name == worker))
-
-
-def workers_answering(connection: Connection) -> int:
-    recent = workers.c.seen_at > clock(connection) - WORKER_SILENCE_SECONDS
-    return connection.execute(select(func.count()).where(recent)).scalar_one()
+def waiting(connection: Connection, most: int) -> int:
+    """How many jobs are in line, counting no further than `most`."""
+    return len(connection.execute(select(jobs.c.seq).filter_by(status=ACCEPTED).limit(most)).all())

@@ -1,7 +1,6 @@
 """A test's readings, well by well, and the files that they came from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, Table, select
@@ -12,21 +11,12 @@ from aforo.types import Json
 from aforo_store import blobs, uses
 from aforo_store.aquifer_tests import TESTS
 from aforo_store.database import record_change, upsert
-from aforo_store.documents import Precondition, always, check
+from aforo_store.documents import Original, Precondition, always, check
 from aforo_store.errors import NotFoundError
 from aforo_store.tables import analysis_uses, now, observations, uploads
 
 MAX_READINGS = 20_000_000  # of one well in one test
 _READ_AS_KEPT = 20  # a logger may add readings every hour; `uploads` keeps the whole history
-
-
-@dataclass(frozen=True)
-class Original:
-    """A file as it was uploaded."""
-
-    data: bytes
-    filename: str | None = None
-    role: str = "levels"  # or barometer
 
 
 def _of(table: Table, test_id: str, well_id: str) -> ColumnElement[bool]:
@@ -63,7 +53,7 @@ def save(
     well_id: str,
     readings: Readings,
     read_as: Json,
-    originals: Sequence[Original],
+    originals: Mapping[str, Original],
     *,
     created_by: str,
     add: bool = False,
@@ -93,12 +83,12 @@ def save(
     )
     if not add:
         _retire_uploads(connection, test_id, well_id)
-    for original in originals:
+    for role, original in originals.items():
         connection.execute(
             uploads.insert().values(
                 test_id=test_id,
                 well_id=well_id,
-                role=original.role,
+                role=role,
                 digest=blobs.put(connection, original.data),
                 filename=original.filename,
                 read_as=read_as,

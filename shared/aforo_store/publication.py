@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Row, exists, select
 
 from aforo_store.database import record_change
-from aforo_store.tables import analyses, published_sources
+from aforo_store.tables import analyses, published_sources, versions
 
 
 def set_published(
@@ -41,3 +41,21 @@ def shows(kind: str, identifier: ColumnElement[str] | str) -> ColumnElement[bool
 
 def is_shown(connection: Connection, kind: str, identifier: str) -> bool:
     return bool(connection.scalar(select(shows(kind, identifier))))
+
+
+def readings_shown(connection: Connection, test_id: str) -> dict[str, str]:
+    """The digest, by well, of the readings behind a test's published fits; the newest wins.
+
+    These and not today's are public: a later upload has not been published.
+    """
+    query = (
+        select(versions.c.sources)
+        .join(analyses)
+        .join(published_sources)
+        .where(versions.c.number == analyses.c.published)
+        .where(published_sources.c.kind == "test", published_sources.c.id == test_id)
+    )
+    shown: dict[str, str] = {}
+    for sources in connection.scalars(query.order_by(versions.c.seq)):
+        shown |= sources["readings"]
+    return shown

@@ -20,7 +20,9 @@ log = logging.getLogger(__name__)
 
 
 def make_celery(settings: Settings) -> Celery:
-    app = Celery("aforo", broker=settings.broker_url, set_as_current=False, fixups=[])
+    # Without a host, Kombu warns that it assumes one.
+    broker = "memory://localhost/" if settings.broker_is_embedded else settings.broker_url
+    app = Celery("aforo", broker=broker, set_as_current=False, fixups=[])
     transport = (
         {"polling_interval": 0.02}
         if settings.broker_is_embedded
@@ -36,6 +38,11 @@ def make_celery(settings: Settings) -> Celery:
         task_default_queue=settings.queue,
         task_ignore_result=True,
         task_publish_retry=False,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        worker_prefetch_multiplier=1,
+        worker_enable_remote_control=False,
+        worker_redirect_stdouts=False,
     )
     return app
 

@@ -136,7 +136,9 @@ def tally(connection: Connection, reanalysis: Row[Any]) -> Json:
         counts["updated"] += count * (attention in (ATTENTION_FLAGGED, ATTENTION_NONE))
     unchanged = reanalysis.checked - counts["updated"] - counts["failed"] - counts["pending"]
     # Fits are the first stage, and most of the work.
-    share = 1 - counts["pending"] / max(reanalysis.checked - unchanged, 1) if reanalysis.checked else 0
+    share = (
+        1 - counts["pending"] / max(reanalysis.checked - unchanged, 1) if reanalysis.checked else 0
+    )
     progress = 1.0 if reanalysis.finished_at else 0.9 * (1 if reanalysis.stage else share)
     return {"progress": progress, "checked": reanalysis.checked, "unchanged": unchanged, **counts}
 

@@ -33,8 +33,8 @@ class SqlRegistry:
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
-        self._tests: dict[str, Row[Any]] = {}
-        self._wells: dict[str, Row[Any]] = {}
+        self._tests: dict[str, Row[Any, Any, Any]] = {}
+        self._wells: dict[str, Row[Any, Any, Any]] = {}
         self._readings: dict[str, dict[str, StoredReadings]] = {}
         self._fits: dict[tuple[str, int | str], Row[Any] | None] = {}
         self._asked: set[tuple[str, Any]] = set()

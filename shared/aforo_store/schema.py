@@ -16,25 +16,31 @@ def alembic_config(connection: Connection | None = None) -> Config:
     return config
 
 
-def _is_current(connection: Connection) -> bool:
+def _revisions(connection: Connection) -> tuple[str | None, str | None]:
+    """The database's revision, and this release's."""
     scripts = ScriptDirectory.from_config(alembic_config())
     found = MigrationContext.configure(connection).get_current_revision()
     if found and found not in {script.revision for script in scripts.walk_revisions()}:
         raise SetupError(
             f"The database has schema {found}, from a later release than this one. Upgrade Aforo."
         )
-    return found == scripts.get_current_head()
+    return found, scripts.get_current_head()
 
 
 def migrate(database: Database) -> None:
     """Apply the migrations that are missing: all of them, or none."""
     with database.write() as connection:
         take_turn(connection, "migrations")
-        if not _is_current(connection):
+        found, current = _revisions(connection)
+        if found != current:
             command.upgrade(alembic_config(connection), "head")
 
 
 def require_current(database: Database) -> None:
+    """Set up an empty database. Upgrading one is left to the operator, who backs it up first."""
     with database.read() as connection:
-        if not _is_current(connection):
-            raise SetupError("The database is empty or from an older release. Run `aforo migrate`.")
+        found, current = _revisions(connection)
+    if found is None:
+        migrate(database)
+    elif found != current:
+        raise SetupError("The database is from an older release. Run `aforo migrate`.")

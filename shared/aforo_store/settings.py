@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import quote, unquote, urlsplit
 from zoneinfo import available_timezones
 
 EMBEDDED_BROKER = "memory://"
+ROLES = ("reader", "writer", "admin")  # each may do all that those before it may
 
 
 class SetupError(Exception):
@@ -34,7 +35,15 @@ class Settings:
 
     @property
     def broker_is_embedded(self) -> bool:
-        return self.broker_url == EMBEDDED_BROKER
+        return self.broker_url.startswith(EMBEDDED_BROKER)
+
+    @property
+    def embedded_file(self) -> Path | None:
+        scheme, _, path = self.database_url.partition(":///")
+        return Path(unquote(path)) if scheme == "sqlite" else None
+
+    def with_embedded_broker(self) -> "Settings":
+        return replace(self, broker_url=EMBEDDED_BROKER)
 
     @classmethod
     def from_environment(
@@ -49,7 +58,7 @@ class Settings:
         origins = (given.text("CORS_ORIGINS") or "").replace(",", " ").split()
         return cls(
             database_url=given.url("DATABASE_URL", "postgresql", "postgres", "sqlite")
-            or f"sqlite:///{folder.resolve() / 'aforo.sqlite'}",
+            or f"sqlite:///{quote((folder.resolve() / 'aforo.sqlite').as_posix())}",
             broker_url=given.url("BROKER_URL", "redis", "rediss", "memory") or EMBEDDED_BROKER,
             admin_key=given.text("ADMIN_KEY"),
             queue=given.text("QUEUE") or cls.queue,
@@ -62,7 +71,7 @@ class Settings:
             public_read=given.switch("PUBLIC_READ"),
             cors_origins=tuple(origin.rstrip("/") for origin in origins),
             rate_limit=given.whole("RATE_LIMIT", cls.rate_limit, 0, 10**9),
-            public_url=given.url("PUBLIC_URL", "http", "https"),
+            public_url=(given.url("PUBLIC_URL", "http", "https") or "").rstrip("/") or None,
             trusted_proxies=given.whole("TRUSTED_PROXIES", cls.trusted_proxies, 0, 10),
             tile_url=given.url("TILE_URL", "http", "https"),
             tile_attribution=given.text("TILE_ATTRIBUTION") or "",

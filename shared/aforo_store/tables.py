@@ -134,7 +134,7 @@ uploads = Table(
     Column("seq", Serial, primary_key=True),
     _required("test_id", Name, _owner("tests.id")),
     _required("well_id", Name),
-    _required("role", Name),  # levels or barometer
+    _required("role", Name),  # file, or barometer
     _required("digest", Name, ForeignKey("blobs.digest"), index=True),
     Column("filename", Text),
     _required("read_as", Document),
@@ -269,6 +269,17 @@ jobs = Table(
     Index(None, "analysis", "seq"),
     Index(None, "reanalysis", "status"),
     sqlite_autoincrement=True,
+)
+
+# Running totals of ended jobs, for metrics. Unlike the jobs, they outlast their analyses.
+job_totals = Table(
+    "job_totals",
+    metadata,
+    Column("kind", Name, primary_key=True),
+    Column("status", Name, primary_key=True),
+    Column("bucket", Integer, primary_key=True),  # of durations
+    _required("jobs", BigInteger),
+    _required("seconds", Double),
 )
 
 workers = Table(

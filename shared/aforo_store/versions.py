@@ -9,11 +9,12 @@ from aforo.analyses.kind import Version
 from aforo_store.errors import NotFoundError
 from aforo_store.tables import analyses, versions
 
+_IS_PUBLISHED = (versions.c.number == analyses.c.published).label("is_published")
 WITH_ANALYSIS = select(
     versions,
     analyses.c.kind,
     analyses.c.id.label("analysis_id"),
-    (versions.c.number == analyses.c.published).label("is_published"),
+    _IS_PUBLISHED,
 ).join(analyses)
 
 
@@ -28,8 +29,16 @@ def of_analysis(kind: str, analysis_id: str) -> Select[Any]:
 def summaries(analysis: Row[Any], published_only: bool) -> Select[Any]:
     """An analysis's versions, without their large parts."""
     columns = versions.c["number", "created_at", "created_by", "engine", "fingerprint"]
-    query = select(columns).where(versions.c.analysis == analysis.seq)
+    query = select(*columns).where(versions.c.analysis == analysis.seq)
     return query.where(versions.c.number == analysis.published) if published_only else query
+
+
+def results(of: Select[Any], which: str) -> Select[Any]:
+    """The `latest` or `published` version of each analysis that `of` selects, without inputs."""
+    chosen = (versions.c.analysis == analyses.c.seq) & (versions.c.number == analyses.c[which])
+    columns = versions.c["number", "created_at", "fingerprint", "request", "result"]
+    query = of.with_only_columns(analyses.c.id, _IS_PUBLISHED, *columns).join(versions, chosen)
+    return query.order_by(analyses.c.id).execution_options(yield_per=500)
 
 
 def find(connection: Connection, kind: str, analysis_id: str, which: int | str) -> Row[Any] | None:

@@ -92,7 +92,7 @@ def add_routes(
         one,
         Access.WRITER,
         name=f"delete_{what}",
-        description=f"Delete a {what}.\n\nIf anything rests on it, the reply is a 409 that says what.",
+        description=f"Delete a {what}.\n\nIf anything rests on it, a 409 says what.",
         path_example=of_example,
         guarded=True,
         returns={204: None},

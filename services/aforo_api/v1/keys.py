@@ -12,6 +12,7 @@ from aforo_api import lists
 from aforo_api.call import Call
 from aforo_api.routing import Access, Routes
 from aforo_store import keys, tables
+from aforo_store.settings import ROLES
 from aforo_store.versions import timestamp
 
 routes = Routes("Keys")
@@ -19,7 +20,7 @@ routes = Routes("Keys")
 
 class NewKeySchema(StrictSchema):
     name = Text(required=True, metadata={"description": "Whose it is. Versions record it."})
-    role = fields.String(required=True, validate=validate.OneOf(keys.ROLES))
+    role = fields.String(required=True, validate=validate.OneOf(ROLES))
     rate_limit = fields.Integer(
         strict=True,
         validate=validate.Range(0, 10**9),

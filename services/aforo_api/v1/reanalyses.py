@@ -54,7 +54,9 @@ class ReanalysisReportSchema(ReanalysisSchema):
         required=True,
         metadata={"description": f"The first {lists.MAX_LIMIT}: failed, flagged, then the rest."},
     )
-    more_changes = fields.String(required=True, allow_none=True, metadata={"description": "A link."})
+    more_changes = fields.String(
+        required=True, allow_none=True, metadata={"description": "A link."}
+    )
 
 
 def _describe(connection: Connection, row: Row[Any]) -> Json:

@@ -1,0 +1,107 @@
+"""A Celery worker: of processes when deployed, or of threads inside another process."""
+
+import os
+import secrets
+import socket
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from celery import Celery, signals
+from celery.worker import state
+
+from aforo_store import housekeeping, reanalyses
+from aforo_store.database import Database
+from aforo_store.queue import WORK_TASK, Waker, make_celery
+from aforo_store.settings import Settings
+from aforo_store.tables import now
+from aforo_worker import schedule
+from aforo_worker.runner import Runner
+from aforo_worker.sweeper import Sweeper
+
+GRACE_SECONDS = 8  # for running jobs at shutdown; Docker kills after ten
+_SPARE_THREADS = 8  # to stand in for those that hung jobs never give back
+_NO_CHATTER = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
+
+
+class Worker:
+    """Runs up to `slots` jobs at once."""
+
+    def __init__(self, settings: Settings, database: Database, slots: int) -> None:
+        self._settings, self._database, self._slots = settings, database, slots
+        self._name = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(3)}"
+        self._celery = make_celery(settings)
+        self.wake = Waker(self._celery)
+        self._runner = self._new_runner(on_hang=lambda: None)
+        # Other processes cannot reach an embedded broker, so their jobs are found by looking.
+        pause = 0.2 if settings.broker_is_embedded else 1.0
+        self._sweeper = Sweeper(database, self._name, slots, self.wake, pause)
+        self._register_tasks(self._celery)
+
+    def _new_runner(self, on_hang: Callable[[], None]) -> Runner:
+        timeout = self._settings.job_timeout
+        return Runner(self._database, self._name, self._slots, timeout, self.wake, on_hang)
+
+    def _register_tasks(self, celery: Celery) -> None:
+        @celery.task(name=WORK_TASK, shared=False)
+        def work() -> None:
+            self._runner.work()
+
+        @celery.task(name=schedule.NIGHT_TASK, shared=False)
+        def night(hour: int, timezone: str, fit_new_tests: bool) -> None:
+            due = schedule.last_due(now(), hour, timezone)
+            with self._database.write() as connection:
+                reanalyses.request_night(connection, due.date(), due, fit_new_tests)
+
+        @celery.task(name=schedule.TIDY_TASK, shared=False)
+        def tidy() -> None:
+            with self._database.write() as connection:
+                housekeeping.tidy(connection)
+
+    @property
+    def can_fork(self) -> bool:
+        """Neither an open SQLite database nor the embedded broker can be shared with a child."""
+        embedded = self._database.is_sqlite or self._settings.broker_is_embedded
+        return hasattr(os, "fork") and not embedded
+
+    def run_in_processes(self) -> None:
+        """Until SIGTERM or Ctrl-C. Each slot is a process, which Celery replaces if it dies."""
+
+        def after_fork(**_: Any) -> None:
+            self._database.engine.dispose(close=False)
+            self.wake = Waker(self._celery)
+            self._runner = self._new_runner(on_hang=lambda: os._exit(1))
+
+        def leave(**_: Any) -> None:
+            # This is called in a signal handler, after which Celery waits for running tasks.
+            threading.Thread(target=self._sweeper.leave, args=[GRACE_SECONDS]).start()
+
+        signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps our JSON logs
+        signals.worker_process_init.connect(after_fork, weak=False)
+        signals.worker_ready.connect(lambda **_: self._sweeper.start(), weak=False)
+        signals.worker_shutting_down.connect(leave, weak=False)
+        self._celery.Worker(
+            hostname=self._name, pool="prefork", concurrency=self._slots, quiet=True, **_NO_CHATTER
+        ).start()
+
+    @contextmanager
+    def in_threads(self, with_schedule: bool = False) -> Iterator[None]:
+        """Work in the background for as long as the block lasts."""
+        controller = self._celery.WorkController(
+            hostname=self._name,
+            pool="threads",
+            concurrency=self._slots + _SPARE_THREADS,
+            use_eventloop=False,
+            **_NO_CHATTER,
+        )
+        self._celery.set_default()  # the pool's threads look their tasks up there
+        threading.Thread(target=controller.start, name="consumer", daemon=True).start()
+        self._sweeper.start()
+        if with_schedule:
+            schedule.start(self._settings)
+        try:
+            yield
+        finally:
+            self._sweeper.leave(GRACE_SECONDS)
+            state.should_stop = 0  # Celery's way to end its consumer, with this exit status
