@@ -15,13 +15,12 @@ are needed once for each distance.
 """
 
 import math
-from functools import cache
 
 import numpy as np
 
 from aforo.hydraulics.aquifer import Aquifer
 from aforo.hydraulics.radial import Spread, source_radius
-from aforo.hydraulics.well import Span, Well
+from aforo.hydraulics.well import WHOLE, Span, Well
 from aforo.types import Complexes, Floats
 
 _GAP = 0.3  # [rad] between the hyperbola's arms and the imaginary axis, where f stops decaying
@@ -29,6 +28,7 @@ _GAP = 0.3  # [rad] between the hyperbola's arms and the imaginary axis, where f
 CLEARANCE = math.pi / 2 - 2 * _GAP
 # Where Q is this many times every other scale, G is a constant over Q².
 _ASYMPTOTIC = 1e3
+_BLOCK = 4096  # values of G at a time: twice as fast as arrays that outgrow the cache
 
 
 class Modes:
@@ -57,20 +57,18 @@ class Modes:
 
     def sums(self, spread: Spread, places: dict[Span, Floats]) -> dict[Span, Complexes]:
         """For each observed span, a row over p for each of its distances [m]."""
-        nearest = {span: float(distance.min()) for span, distance in places.items()}
-        counts = {span: self._count_to_decay(distance) for span, distance in nearest.items()}
+        counts = {span: self._count_to_decay(distance.min()) for span, distance in places.items()}
         most = min(max(counts.values()), self._count(_ASYMPTOTIC * self._finest_scale()))
-        # Both arms of the hyperbola, in the order [node, arm, p].
-        rate = self._hyperbola(most)[0]
-        squares = np.stack([rate * rate, (rate * rate).conj()], axis=1)[:, :, None]
-        eta = np.sqrt((self._q * self._q - squares) / self._vertical**2)
-        profile = _Profile(eta, self._drainage, self._pumped)
-        found = {}
-        for span, distance in places.items():
-            weights = self._weights(spread, distance, counts[span], most)
-            count = weights.shape[1]
-            both_arms = np.stack([weights, weights.conj()], axis=2).reshape(distance.size, -1)
-            found[span] = both_arms @ profile.mean(span, count).reshape(2 * count, -1)
+        weights = {span: self._weights(spread, places[span], counts[span], most) for span in places}
+        squares = _both_arms(self._hyperbola(most)[0] ** 2)[:, None]
+        found = {span: np.empty((places[span].size, self._q.size), complex) for span in places}
+        width = max(1, _BLOCK // squares.size)
+        for start in range(0, self._q.size, width):
+            block = slice(start, start + width)
+            eta = np.sqrt((self._q[block] ** 2 - squares) * self._vertical**-2)
+            profile = _Profile(eta, self._drainage[block], self._pumped)
+            for span, own in weights.items():
+                found[span][:, block] = own @ profile.mean(span, own.shape[1])
         return found
 
     def _finest_scale(self) -> float:
@@ -96,12 +94,17 @@ class Modes:
         return self._slowest * np.sin(angle), self._slowest * self._step * np.cos(angle)
 
     def _weights(self, spread: Spread, distance: Floats, count: int, most: int) -> Complexes:
-        """What multiplies G at up to `most` nodes. The last stands in for all that lie beyond."""
+        """What multiplies G at up to `most` nodes an arm. The last stands in for the rest."""
         rate, step = self._hyperbola(count)
         weights = spread(self._well, distance, rate) * (rate * step / (np.pi * self._vertical**2))
         if count > most:
             weights[:, most - 1] += weights[:, most:] @ (rate[most - 1] / rate[most:]) ** 2
-        return weights[:, :most]
+        return _both_arms(weights[:, :most])
+
+
+def _both_arms(upper: Complexes) -> Complexes:
+    """Each value on the upper arm, followed by its mirror on the lower."""
+    return np.stack([upper, upper.conj()], axis=-1).reshape(*upper.shape[:-1], -1)
 
 
 class _Profile:
@@ -112,49 +115,50 @@ class _Profile:
     """
 
     def __init__(self, eta: Complexes, drainage: Complexes, pumped: Span) -> None:
-        self._eta, self._pumped = eta, pumped
-        self._inverse = 1 / eta
+        self._eta, self._inverse, self._pumped = eta, 1 / eta, pumped
+        every = len(eta)
         lost = np.expm1(-eta)
-        self._source = -lost * self._inverse if pumped.length == 1 else self._spread(pumped.length)
-        at_top = self._source * self._decay(pumped.top)
-        at_base = self._source * self._decay(1 - pumped.bottom)
-        across, excess = 1 + lost, eta - drainage
+        lost_on_screen = lost if pumped == WHOLE else np.expm1(-pumped.length * eta)
+        inner = self._inverse / pumped.length
+        self._source = source = -lost_on_screen * inner  # its own field at the screen's ends
+        above, below = self._decay(pumped.top, every), self._decay(1 - pumped.bottom, every)
+        across, along, excess = 1 + lost, 1 + lost_on_screen, eta - drainage
         # The top reflects (η − drainage)/(η + drainage). This form keeps its digits as η → 0.
         echoes = excess / (2 * drainage - excess * lost * (2 + lost))
-        self._from_top = echoes * (at_top + across * at_base)
-        self._from_base = at_base + across * self._from_top
+        from_top = echoes * source * (above + across * below)
+        from_base = source * below + across * from_top
+        falling, rising = from_top * above, from_base * below  # as they reach the screen
+        # Above, along and below the screen: a constant, and what enters by each end and decays.
+        self._layers = (
+            (Span(0.0, pumped.top), None, from_top, source + along * rising),
+            (pumped, 2 * inner, falling - inner, rising - inner),
+            (Span(pumped.bottom, 1.0), None, source + along * falling, from_base),
+        )
 
-    def _decay(self, length: float, count: int | None = None) -> Complexes | float:
+    def _decay(self, length: float, count: int) -> Complexes | float:
         return np.exp(-length * self._eta[:count]) if length else 1.0
 
-    def _spread(self, length: float, count: int | None = None) -> Complexes:
+    def _mean_decay(self, length: float, count: int) -> Complexes | float:
         """The mean of exp(−η x) from 0 to `length`."""
+        if length == self._pumped.length:
+            return self._source[:count]
+        if not length:
+            return 1.0
         return np.expm1(-length * self._eta[:count]) * self._inverse[:count] * (-1 / length)
 
     def mean(self, observed: Span, count: int) -> Complexes:
         """G over `observed`, at the first `count` nodes."""
-        pumped, source, inverse = self._pumped, self._source[:count], self._inverse[:count]
-
-        @cache
-        def spread(length: float) -> Complexes | float:
-            if length == pumped.length:
-                return source
-            return self._spread(length, count) if length else 1.0
-
-        @cache
-        def decay(length: float) -> Complexes | float:
-            return self._decay(length, count)
-
-        total = spread(observed.length) * (
-            self._from_top[:count] * decay(observed.top)
-            + self._from_base[:count] * decay(1 - observed.bottom)
-        )
-        for part in observed.cut_at(pumped):
-            share = part.length / observed.length if observed.length else 1.0
-            gap = max(pumped.top - part.bottom, part.top - pumped.bottom)
-            if gap >= 0:
-                total += share * spread(part.length) * decay(gap) * source
-            else:
-                ends = decay(part.top - pumped.top) + decay(pumped.bottom - part.bottom)
-                total += share / pumped.length * (2 - spread(part.length) * ends) * inverse
-        return total * inverse / 2
+        total = np.zeros_like(self._eta[:count])
+        for layer, constant, from_above, from_below in self._layers:
+            part = Span(max(layer.top, observed.top), min(layer.bottom, observed.bottom))
+            if part.length < 0 or (observed.length and not part.length):
+                continue
+            field = from_above[:count] * self._decay(part.top - layer.top, count)
+            field += from_below[:count] * self._decay(layer.bottom - part.bottom, count)
+            field *= self._mean_decay(part.length, count)
+            if constant is not None:
+                field += constant[:count]
+            if part == observed:
+                return field * self._inverse[:count] / 2
+            total += part.length / observed.length * field
+        return total * self._inverse[:count] / 2

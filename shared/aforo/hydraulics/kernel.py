@@ -24,34 +24,41 @@ _CROSSING_RANGE = (1e-16, 1e8)
 
 @dataclass(frozen=True)
 class Kernel:
-    """`well` in `aquifer`, open over `pumped`. Sums of modes have errors near exp(−`exponent`)."""
+    """`spread` around `well`, which is open over `pumped`.
+
+    Sums of vertical modes have errors near exp(−`exponent`).
+    """
 
     aquifer: Aquifer
     well: Well
     pumped: Span
+    spread: Spread
     exponent: float
 
-    def transfer(self, p: Complexes, places: Places, spread: Spread) -> tuple[Complexes, Complexes]:
-        """Per unit of pumping: `spread` at the places, and the flow from aquifer to well.
+    @property
+    def storage_time(self) -> float:
+        """π rc²/(2πT) [d]: the scale of time on which the casing gives up its water."""
+        return (self.well.casing_radius or 0) ** 2 / (2 * self.aquifer.transmissivity)
 
-        The first has a row over `p` [1/d] for each distance, span after span. A distance of 0 on
-        the pumped span stands for the inside of the well, and comes first there.
+    def transfer(self, p: Complexes, places: Places) -> Complexes:
+        """Per unit of pumping, a row over `p` [1/d] for each distance, span after span.
+
+        A distance of 0, which comes first on the pumped span, stands for the inside of the well.
         """
-        well, pumped = self.well, self.pumped
+        well, pumped, spread = self.well, self.pumped, self.spread
         own = places.get(pumped, np.empty(0))
         is_inside = bool(own.size and own[0] == 0)
         if not (is_inside or well.casing_radius):
-            return np.concatenate(list(self._sums(p, places, spread).values())), np.ones_like(p)
-        face = np.array([well.radius], float)
+            return np.concatenate(list(self._sums(p, places, spread).values()))
         if spread is cone:  # one pass serves the face too
-            rows = self._sums(p, places | {pumped: np.concatenate([face, own[is_inside:]])}, cone)
+            face_first = np.concatenate([[well.radius or 0], own[is_inside:]])
+            rows = self._sums(p, places | {pumped: face_first}, cone)
             level = rows[pumped][0] = self._with_skin(p, rows[pumped][0])
             rows[pumped] = rows[pumped][not is_inside :]
         else:
             rows, level = self._sums(p, places, spread), self._with_skin(p, self._at_face(p))
-        storage = (well.casing_radius or 0) ** 2 / (2 * self.aquifer.transmissivity)
-        inflow = 1 / (1 + storage * p * level)
-        return np.concatenate([rows[span] for span in places]) * inflow, inflow
+        inflow = 1 / (1 + self.storage_time * p * level)
+        return np.concatenate([rows[span] for span in places]) * inflow
 
     def _sums(self, p: Complexes, places: Places, spread: Spread) -> dict[Span, Complexes]:
         """`spread` per unit of inflow, summed over the vertical modes."""

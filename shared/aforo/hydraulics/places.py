@@ -60,49 +60,48 @@ def distinct(values: Floats) -> tuple[Floats, Indices]:
     return found, positions.reshape(values.shape)
 
 
+def number_spans(aquifer: Aquifer, pumped: Span, screen: Screens) -> tuple[list[Span], Indices]:
+    """The spans that differ in drawdown, the pumped one first, and each screen's among them."""
+    is_horizontal = pumped == WHOLE and not aquifer.declaration.water_table
+    screens = np.asarray(screen, object)
+    identities = [id(one) for one in screens.flat]  # far quicker to hash than the screens
+    spans, numbers = {pumped: 0}, {}
+    for identity, one in dict(zip(identities, screens.flat, strict=True)).items():
+        span = span_of(aquifer, one)
+        numbers[identity] = 0 if is_horizontal else spans.setdefault(span, len(spans))
+    return list(spans), np.array([numbers[i] for i in identities], np.intp).reshape(screens.shape)
+
+
 @dataclass(frozen=True)
 class Points:
-    """`rows` gives each point's position among the distances of `places`, span after span."""
+    """`rows` gives each point's position among the `count` distances of `places`, span by span."""
 
     places: Places
     rows: Indices
+    count: int
 
     @classmethod
     def sort(cls, aquifer: Aquifer, pumped: Span, distance: Floats, screen: Screens) -> "Points":
         """`distance` is checked. Inside the well, the screen observed is the well's own."""
-        numbers = {pumped: 0}
-
-        def number(one: Screen | None) -> int:
-            span = span_of(aquifer, one)
-            if pumped == WHOLE and not aquifer.declaration.water_table:
-                return 0  # the flow is horizontal, so all depths are alike
-            return numbers.setdefault(span, len(numbers))
-
-        screens = np.asarray(screen, object)
-        identities = [id(one) for one in screens.flat]  # far quicker to hash than the screens
-        known = {
-            i: number(one) for i, one in dict(zip(identities, screens.flat, strict=True)).items()
-        }
-        group = np.array([known[i] for i in identities], np.intp).reshape(screens.shape)
-        if len(numbers) == 1 and not screens.ndim:
+        spans, numbers = number_spans(aquifer, pumped, screen)
+        if len(spans) == 1 and not numbers.ndim:
             distances, rows = distinct(distance)
-            return cls({pumped: distances}, rows)
-        distance, group = np.broadcast_arrays(distance, np.where(distance > 0, group, 0))
-        places, rows, count = {}, np.empty(group.shape, np.intp), 0
-        for span, own in numbers.items():
-            if (members := group == own).any():
+            return cls({pumped: distances}, rows, distances.size)
+        distance, numbers = np.broadcast_arrays(distance, np.where(distance > 0, numbers, 0))
+        places, rows, count = {}, np.empty(numbers.shape, np.intp), 0
+        for number, span in enumerate(spans):
+            if (members := numbers == number).any():
                 places[span], positions = distinct(distance[members])
                 rows[members] = count + positions
                 count += places[span].size
-        return cls(places, rows)
+        return cls(places, rows, count)
 
-    def blocks(self, size: int) -> Iterator[tuple[int, int, Places]]:
-        """The places in runs of up to `size` rows: the first row, the row past the last, and them."""
-        ends = np.cumsum([distances.size for distances in self.places.values()]).tolist()
-        for first in range(0, ends[-1], size):
-            block = {}
-            for end, (span, distances) in zip(ends, self.places.items(), strict=True):
-                offset = first - (end - distances.size)
+    def blocks(self, size: int) -> Iterator[tuple[slice, Places]]:
+        """Runs of up to `size` rows, each with its places."""
+        for first in range(0, self.count, size):
+            block, offset = {}, first
+            for span, distances in self.places.items():
                 if (part := distances[max(offset, 0) : max(offset + size, 0)]).size:
                     block[span] = part
-            yield first, min(first + size, ends[-1]), block
+                offset -= distances.size
+            yield slice(first, first + size), block

@@ -25,11 +25,6 @@ class Span(NamedTuple):
     def length(self) -> float:
         return self.bottom - self.top
 
-    def cut_at(self, other: "Span") -> list["Span"]:
-        """Its parts above, within and below `other`."""
-        ends = [self.top, *(end for end in other if self.top < end < self.bottom), self.bottom]
-        return [Span(*pair) for pair in pairwise(ends)]
-
 
 WHOLE = Span(0.0, 1.0)
 
