@@ -50,8 +50,7 @@ def readings_shown(connection: Connection, test_id: str) -> dict[str, str]:
     """
     query = (
         select(versions.c.sources)
-        .join(analyses)
-        .join(published_sources)
+        .select_from(published_sources.join(analyses).join(versions))
         .where(versions.c.number == analyses.c.published)
         .where(published_sources.c.kind == "test", published_sources.c.id == test_id)
     )

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partialmethod
 
 import numpy as np
-from flask import Response
 from scipy.special import exp1
+from werkzeug.test import TestResponse
 
 from aforo_api.app import create_app
 from aforo_store import workers
@@ -106,9 +106,8 @@ class Client:
         return self.run("/v1/fits", {"id": name, "test": name, "method": "theis"} | request)
 
 
-class _Reply(Response):
-    content = property(Response.get_data)
-    text = property(lambda self: self.get_data(as_text=True))
+class _Reply(TestResponse):
+    content = property(TestResponse.get_data)
 
     def json(self):
         return json.loads(self.content)
