@@ -128,8 +128,8 @@ class Ground:
         x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
         if self.centre is None:
             return x, y
-        centre = (np.full(x.shape, degrees) for degrees in self.centre)
-        azimuth, _, distance = ELLIPSOID.inv(*centre, *to_lonlat(crs, x, y))
+        lon, lat = (np.full(x.shape, degrees) for degrees in self.centre)
+        azimuth, _, distance = ELLIPSOID.inv(lon, lat, *to_lonlat(crs, x, y))
         return distance * np.sin(np.radians(azimuth)), distance * np.cos(np.radians(azimuth))
 
     def to_crs(self, crs: str, east: ArrayLike, north: ArrayLike) -> tuple[Floats, Floats]:
@@ -137,11 +137,25 @@ class Ground:
         east, north = np.broadcast_arrays(np.asarray(east, float), np.asarray(north, float))
         if self.centre is None:
             return east, north
-        centre = (np.full(east.shape, degrees) for degrees in self.centre)
+        lon, lat = (np.full(east.shape, degrees) for degrees in self.centre)
         azimuth = np.degrees(np.arctan2(east, north))
-        lon, lat, _ = ELLIPSOID.fwd(*centre, azimuth, np.hypot(east, north))
+        lon, lat, _ = ELLIPSOID.fwd(lon, lat, azimuth, np.hypot(east, north))
         x, y = (lon, lat) if crs == LONLAT else transformer(LONLAT, crs).transform(lon, lat)
         return np.asarray(x), np.asarray(y)
+
+    def to_unbroken_crs(self, crs: str, east: Floats, north: Floats) -> tuple[Floats, Floats]:
+        """As `to_crs`, but x counts on past the antimeridian in place of jumping back."""
+        x, y = self.to_crs(crs, east, north)
+        if self.centre is None:
+            return x, y
+        # A system that breaks there has the same place a whole period apart, on its two edges.
+        edges = np.array([-180.0, 180.0]), np.full(2, self.centre[1])
+        period = np.ptp(transformer(LONLAT, crs).transform(*edges)[0])
+        if system(crs).is_geographic:
+            period = 2 * math.pi / system(crs).axis_info[0].unit_conversion_factor
+        if 1 < period < math.inf and np.ptp(x) > period / 2:
+            x = np.where(x < (x.min() + x.max()) / 2, x + period, x)
+        return x, y
 
 
 def box_around(lon: float, lat: float, distance: float) -> Box:

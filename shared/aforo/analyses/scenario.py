@@ -4,7 +4,7 @@ request --resolve_scenario--> inputs --Scenario.of--> a `WellField`, with its pl
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +17,10 @@ from aforo.analyses.scenario_time import Calendar
 from aforo.errors import InputError, Notice
 from aforo.geography import Ground
 from aforo.hydraulics import jacob_correction, undo_jacob_correction
+from aforo.schemas.scenarios import STEADY
+from aforo.schemas.schedules import MAX_DAYS
 from aforo.types import Floats, Json
+from aforo.wellfield.band import Doubt
 from aforo.wellfield.field import Place, WellField
 
 
@@ -53,15 +56,46 @@ class Scenario:
         calendar = Calendar.of(inputs)
         with about("times"):
             times = np.array([calendar.days(time) for time in inputs["times"]])
-        site = Site(inputs)
+            if times.min() < 0:
+                raise InputError(
+                    f"{inputs['times'][times.argmin()]} is before `started_at`. Start earlier, or "
+                    "ask for a later time."
+                )
         with about("aquifer"):
             aquifer = build_aquifer(inputs["aquifer"], steady_only=bool(np.isinf(times).all()))
+        site = Site(inputs, aquifer)
         sources = site.sources(calendar, times.max())
         field = WellField(aquifer, sources, site.layout)
         if math.isinf(times.max()):
             _check_steady_state(field)
         points = site.points(sources)
         return cls(inputs, field, site.ground, calendar, times, points, tuple(site.notices))
+
+    @property
+    def horizon(self) -> float:
+        """How far [d] to look for peaks. Without storativity there is only the steady state."""
+        known = "storativity" in self.inputs["aquifer"]
+        return min(float(self.times.max()), MAX_DAYS) if known else 0.0
+
+    @property
+    def doubt(self) -> Doubt | None:
+        """The uncertainty of the fit that gave the aquifer, if it has any."""
+        covariance = self.inputs["aquifer"].get("fitted", {}).get("covariance")
+        if covariance is None:
+            return None
+        matrix = np.array(covariance["matrix"])
+        return Doubt(tuple(covariance["parameters"]), matrix, covariance["quantile"])
+
+    def described_times(self) -> Json:
+        """`times`, and `dates` if there is a calendar, as a result holds them."""
+        times = self.times.tolist()
+        dates = {"dates": list(map(self.calendar.date, times))} if self.calendar.origin else {}
+        return {"times": list(map(shown_time, times))} | dates
+
+    def with_superposed_limit(self, place: Place) -> Place:
+        if place.max_drawdown is None:
+            return place
+        return replace(place, max_drawdown=float(self.superposed(place.max_drawdown)))
 
     @property
     def jacob_correction(self) -> bool:
@@ -81,10 +115,15 @@ class Scenario:
         return jacob_correction(np.minimum(real, thickness), thickness)
 
 
+def shown_time(days: float) -> float | str:
+    return STEADY if math.isinf(days) else days
+
+
 def _check_steady_state(field: WellField) -> None:
     if not (field.aquifer.declaration.has_steady_state or field.layout.has_river):
         raise InputError(
             f"A `{field.aquifer.model}` aquifer has no steady state without a `constant_head` "
-            "boundary: its drawdown grows for ever. Ask for a time, or add the boundary or leakage.",
+            "boundary: its drawdown grows for ever. Ask for a time, or add the boundary or "
+            "leakage.",
             "times",
         )

@@ -1,7 +1,7 @@
 """A scenario's aquifer: given in the request, or taken from a fit."""
 
 from aforo.analyses.fitted import fitted_aquifer
-from aforo.analyses.kind import Registry, Resolved
+from aforo.analyses.kind import Registry, Resolved, Version
 from aforo.errors import InputError
 from aforo.hydraulics import Aquifer
 from aforo.schemas.scenarios import PARAMETERS
@@ -42,9 +42,16 @@ def _from_fit(given: Json, registry: Registry) -> Resolved:
     aquifer |= {field: given[field] for field in given if field not in ("fit", "version")}
     told = ("kind", "covariance", "boundary", "test_duration")
     aquifer["fitted"] = {field: fitted[field] for field in told} | {
-        "warnings": sorted({warning["code"] for warning in fitted["warnings"]})
+        "warnings": sorted({warning["code"] for warning in fitted["warnings"]}),
+        "wells_with_losses": _wells_with_losses(version),
     }
     return Resolved(aquifer, {"fit": {"id": name, "version": version.number}})
+
+
+def _wells_with_losses(version: Version) -> list[str]:
+    """The test's pumped wells, if the fit found skin or well loss."""
+    found = any(name.startswith(("skin", "well_loss")) for name in version.result["parameters"])
+    return [pumping["well"] for pumping in version.inputs["pumping"]] if found else []
 
 
 def _check_stand_in(aquifer: Json, name: str, replaced: str, needs: str) -> None:

@@ -92,6 +92,8 @@ class PlaceFinder:
     def _entry(self, role: str, index: int, entry: Json, stored: Json) -> Json:
         given = {"crs": self.crs} | entry if "x" in entry else entry
         merged = stored | given
+        if {"min_rate", "max_rate"} & entry.keys():
+            merged.pop("schedule", None)  # the well is to be sized afresh
         unnamed = f"{role.removesuffix('s')} {index + 1}"
         name = entry.get("name") or entry.get("id") or entry.get("well") or unnamed
         if "name" in stored:
@@ -102,7 +104,7 @@ class PlaceFinder:
     def _within(self, area: Json, path: str) -> list[Json]:
         if "bbox" in area:
             return self._in_box(area["bbox"], f"{path}.bbox")
-        centre = {"crs": self.crs} | area | self._one(area, path)
+        centre: Json = {"crs": self.crs} | area | self._one(area, path)
         box = None
         if self.crs != LOCAL:
             self._check(centre["crs"], centre["x"], centre["y"], f"{path}.x")
@@ -120,7 +122,8 @@ class PlaceFinder:
             return self._registry.wells_within((west, south, east, north))
         box = None
         if self.crs != LOCAL:
-            left, low, right, high = transformer(self.crs, LONLAT).transform_bounds(*bbox)
+            to_degrees = transformer(self.crs, LONLAT)
+            left, low, right, high = to_degrees.transform_bounds(west, south, east, north)
             spare = 1e-3 * (1 + high - low)  # the box's edges are curves in degrees
             box = (max(left - spare, -180), low - spare, min(right + spare, 180), high + spare)
 

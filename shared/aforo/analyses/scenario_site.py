@@ -10,7 +10,7 @@ import numpy as np
 from aforo.analyses.scenario_time import Calendar
 from aforo.errors import InputError, Notice
 from aforo.geography import LOCAL, Ground, check_position
-from aforo.hydraulics import Schedule, Screen, Well
+from aforo.hydraulics import Aquifer, Schedule, Screen, Well
 from aforo.schemas.scenarios import MAX_DISTANCE
 from aforo.types import Json
 from aforo.wellfield.boundaries import ON_THE_LINE, Boundary, Layout
@@ -45,8 +45,8 @@ class Site:
     The wells that the request names decide which side of a boundary is the aquifer.
     """
 
-    def __init__(self, inputs: Json) -> None:
-        self._inputs = inputs
+    def __init__(self, inputs: Json, aquifer: Aquifer) -> None:
+        self._inputs, self._aquifer = inputs, aquifer
         self.notices: list[Notice] = []
         if not inputs["wells"]:
             raise InputError(
@@ -72,10 +72,20 @@ class Site:
                         position,
                         self._well(entry, position),
                         _schedule(entry, calendar, last_time, MAX_TOTAL_STEPS - steps),
-                        entry.get("max_drawdown"),
+                        entry.get("max_drawdown") if "radius" in entry else None,
                     )
                 )
             steps += len(sources[-1].schedule.starts)
+        if not sources:
+            raise InputError(
+                "No well that lies there is screened in this aquifer. Check its `top` and "
+                "`thickness`.",
+                "wells",
+            )
+        limited = (well for well in self._inputs["wells"] if "max_drawdown" in well)
+        if bare := [well["name"] for well in limited if "radius" not in well]:
+            message = f"`max_drawdown` is not checked in wells with no `radius`: {listing(bare)}."
+            self.notices.append(Notice("limit_unchecked", message))
         return tuple(sources)
 
     def points(self, sources: tuple[Source, ...]) -> tuple[Place, ...]:
@@ -153,12 +163,14 @@ class Site:
 
     def _inside(self, role: str) -> list[tuple[Json, complex]]:
         """The entries that lie in the aquifer, with their positions."""
-        inside, beyond = [], []
+        inside, beyond, elsewhere = [], [], []
         for entry in self._inputs[role]:
             position = self._position(role, entry)
             depth = float(self.layout.depth(position))
-            if depth >= -ON_THE_LINE:
-                inside.append((entry, self.layout.nearest_inside(position)))
+            if not self._is_open_to_aquifer(role, entry):
+                elsewhere.append(entry["name"])
+            elif depth >= -ON_THE_LINE:
+                inside.append((entry, complex(self.layout.nearest_inside(position))))
             elif "nearby" in entry:
                 beyond.append(entry["name"])
             else:
@@ -167,23 +179,41 @@ class Site:
                     "aquifer has ended. Move it, or leave it out.",
                     f"{role}.{entry['entry']}",
                 )
-        if beyond:
-            message = f"Left out of the {role}, as they lie beyond a boundary: {listing(beyond)}."
-            self.notices.append(Notice("left_out", message))
+        reasons = {"lie beyond a boundary": beyond, "are screened outside the aquifer": elsewhere}
+        for reason, names in reasons.items():
+            if names:
+                message = f"Left out of the {role}, as they {reason}: {listing(names)}."
+                self.notices.append(Notice("left_out", message))
         return inside
+
+    def _is_open_to_aquifer(self, role: str, entry: Json) -> bool:
+        """An entry that the request names must be."""
+        screen, top, thickness = _screen(entry), self._aquifer.top, self._aquifer.thickness
+        if screen is None or thickness is None:
+            return True
+        if "nearby" not in entry:
+            with _about_entry(role, entry):
+                screen.span(top, thickness)
+        return not screen.lies_outside(top, thickness)
 
     def _well(self, entry: Json, position: complex) -> Well:
         radius = entry.get("radius")
         if self.layout.depth(position) <= (radius or 1e-3):
             raise InputError("The well stands on a boundary. Move it to the aquifer's side.")
         for name in ("skin", "well_loss", "max_drawdown"):
-            if radius is None and entry.get(name) and "nearby" not in entry:
+            is_set = name in entry if name == "max_drawdown" else entry.get(name)
+            if radius is None and is_set and "nearby" not in entry:
                 raise InputError(
                     f"`{name}` is about the level in the well, which needs its `radius`. Add it.",
                     "radius",
                 )
+        screen = _screen(entry)
+        if screen and screen.top == screen.bottom and self._aquifer.thickness:
+            raise InputError(
+                "A pumped well's screen needs a length. Correct its depths.", "screen_bottom"
+            )
         losses = entry.get("skin", 0.0), entry.get("well_loss", 0.0)
-        return Well(radius, entry.get("casing_radius"), _screen(entry), *losses)
+        return Well(radius, entry.get("casing_radius"), screen, *losses)
 
 
 def _about_entry(role: str, entry: Json) -> AbstractContextManager[None]:

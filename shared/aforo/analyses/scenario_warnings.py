@@ -1,6 +1,8 @@
 """What makes a scenario's answer doubtful."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+
+import numpy as np
 
 from aforo.analyses.scenario import Scenario
 from aforo.analyses.scenario_site import listing
@@ -11,9 +13,31 @@ _UNCONFINED_STORAGE = 0.01
 _SMALL_THINNING = 0.1  # of the thickness, where Jacob's correction reaches 5%
 
 
-def scenario_warnings(scenario: Scenario, deepest: Mapping[str, float]) -> list[Notice]:
-    """`deepest` is the greatest drawdown [m], after `Scenario.real`, by the name of each place."""
-    return [*scenario.notices, *_about_the_fit(scenario), *_about_the_level(scenario, deepest)]
+def scenario_warnings(scenario: Scenario, deepest: Iterable[tuple[str, float]]) -> list[Notice]:
+    """`deepest` names each place, with its greatest drawdown [m] after `Scenario.real`."""
+    by_name = dict(sorted(deepest, key=lambda named: named[1]))
+    return [
+        *scenario.notices,
+        *_about_the_wells(scenario),
+        *_about_the_fit(scenario),
+        *_about_the_level(scenario, by_name),
+    ]
+
+
+def _about_the_wells(scenario: Scenario) -> list[Notice]:
+    sources, centres, radii = scenario.field.sources, scenario.field.centres, scenario.field.radii
+    overlapping = [
+        source.name
+        for source, radius in zip(sources, radii, strict=True)
+        if (np.abs(centres - source.position) < radii + radius).sum() > 1
+    ]
+    if not overlapping:
+        return []
+    message = (
+        f"These wells stand in one another's place: {listing(overlapping)}. If they are one well, "
+        "list it once with its whole rate, or its losses and storage are counted wrongly."
+    )
+    return [Notice("wells_overlap", message)]
 
 
 def _about_the_fit(scenario: Scenario) -> list[Notice]:
@@ -21,10 +45,10 @@ def _about_the_fit(scenario: Scenario) -> list[Notice]:
     if fit is None:
         return []
     first_start = min(source.schedule.starts[0] for source in scenario.field.sources)
-    if scenario.times.max() - first_start > _FAR_PAST_THE_TEST * fit["test_length"]:
+    if scenario.times.max() - first_start > _FAR_PAST_THE_TEST * fit["test_duration"]:
         message = (
             f"This reaches more than {_FAR_PAST_THE_TEST} times as far in time as the test, which "
-            f"lasted {fit['test_length']:.3g} d. Boundaries or leakage that the test did not reach "
+            f"lasted {fit['test_duration']:.3g} d. Boundaries or leakage that it did not reach "
             "may change the answer, and the band does not cover that."
         )
         notices.append(Notice("beyond_test", message))
@@ -36,6 +60,16 @@ def _about_the_fit(scenario: Scenario) -> list[Notice]:
             f"will be {effect} than shown. Add its line to `boundaries`."
         )
         notices.append(Notice("boundary_missing", message))
+    tested = (w for w in scenario.inputs["wells"] if w.get("well") in fit["wells_with_losses"])
+    if lossless := [well["name"] for well in tested if not {"skin", "well_loss"} & well.keys()]:
+        message = (
+            f"The fit found skin or well loss in {listing(lossless)}, and this request gives none, "
+            "so the level inside is misjudged. Give the well its `skin` and `well_loss`."
+        )
+        notices.append(Notice("losses_missing", message))
+    if fit["warnings"]:
+        message = f"The fit has warnings of its own: {', '.join(fit['warnings'])}. Read them too."
+        notices.append(Notice("fit_warnings", message))
     return notices
 
 

@@ -66,8 +66,9 @@ def _forecast_rows(request: Json, result: Json) -> Iterator[Json]:
 
 
 def _map_rows(request: Json, result: Json) -> Iterator[Json]:
-    for time in result["times"]:
-        yield {"time_d": time} | _codes(result)
+    for band in result["bands"]:
+        extremes = {f"drawdown_{end}_m": band[end] for end in ("min", "max")}
+        yield {"time_d": band["time"]} | extremes | _codes(result)
 
 
 def _yield_rows(request: Json, result: Json) -> Iterator[Json]:
@@ -85,6 +86,6 @@ TABLES = {
         ("point", "time_d", "drawdown_m", "drawdown_low_m", "drawdown_high_m", "warnings"),
         _forecast_rows,
     ),
-    "map": ResultTable(("time_d", "warnings"), _map_rows),
+    "map": ResultTable(("time_d", "drawdown_min_m", "drawdown_max_m", "warnings"), _map_rows),
     "yield": ResultTable(("well", "rate_m3_d", "total_m3_d", "binding", "warnings"), _yield_rows),
 }

@@ -2,10 +2,19 @@
 
 from typing import Any
 
-from marshmallow import ValidationError, fields, validate, validates_schema
+from marshmallow import Schema, ValidationError, fields, validate, validates_schema
 
 from aforo.hydraulics import ANISOTROPY, MODELS, Parameter
-from aforo.schemas.fields import Crs, Id, Moment, Number, Quantity, StrictSchema, Timestamp
+from aforo.schemas.fields import (
+    Crs,
+    Id,
+    Moment,
+    NoticeSchema,
+    Number,
+    Quantity,
+    StrictSchema,
+    Timestamp,
+)
 from aforo.schemas.schedules import MAX_DAYS, production_field
 from aforo.schemas.wells import DescriptionSchema, coordinate_field, require_both
 from aforo.types import Json
@@ -187,3 +196,21 @@ class ScenarioSchema(StrictSchema):
             max=2, error="Image wells can hold one boundary, two parallel or two at right angles."
         ),
     )
+
+
+class ResultTime(fields.Field[float | str]):
+    """Days since the start, or `steady`."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        types = ["number", "string", *(["null"] if kwargs.get("allow_none") else [])]
+        described = {"description": "Days since the start, or `steady`.", "type": types}
+        super().__init__(metadata=described | kwargs.pop("metadata", {}), **kwargs)
+
+
+class ScenarioResultSchema(Schema):
+    times = fields.List(ResultTime(), required=True)
+    dates = fields.List(
+        fields.String(allow_none=True),
+        metadata={"description": "Of `times`, if there is a calendar; null for `steady`."},
+    )
+    warnings = fields.List(fields.Nested(NoticeSchema), required=True)

@@ -112,11 +112,12 @@ class Layout:
             nearest = np.minimum(nearest, boundary.depth(positions))
         return nearest
 
-    def nearest_inside(self, position: complex) -> complex:
-        """The position itself or, if it lies beyond a boundary, its foot on that line."""
+    def nearest_inside(self, positions: ArrayLike) -> Positions:
+        """Each position itself or, if it lies beyond a boundary, its foot on that line."""
+        moved = np.asarray(positions, complex)
         for boundary in self.boundaries:
-            position -= min(float(boundary.depth(position)), 0) * boundary.inward
-        return position
+            moved = moved - np.minimum(boundary.depth(moved), 0) * boundary.inward
+        return moved
 
     def images(self, well: complex, reach: float) -> Images:
         """A well and its images, but for those of a strip that lie beyond `reach` [m] from it."""

@@ -1,16 +1,18 @@
 """A well field: an aquifer, the wells that pump from it, and its boundaries."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from aforo.hydraulics import Aquifer, Schedule, Screen, Well, drawdown, steady_response
+from aforo.hydraulics import Aquifer, Schedule, Screen, Well
 from aforo.types import Floats
-from aforo.wellfield.boundaries import Images, Layout
+from aforo.wellfield.boundaries import Images, Layout, Positions
 
+AXIS_RADIUS = 0.01  # m: stands in for a missing radius, as a well's axis has no finite drawdown
 _NEGLIGIBLE = 36  # exp(−36) is the last digit of a double
+_TABLE_ERROR = 2e-6  # of Q/(4πT)
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,22 @@ class Source:
     well: Well
     schedule: Schedule
     max_drawdown: float | None = None
+
+    @cached_property
+    def changes(self) -> tuple[Floats, Floats]:
+        """The times [d] at which the rate changes, and by how much [m³/d]."""
+        starts, changes = np.array(self.schedule.changes()).reshape(-1, 2).T
+        return starts, changes
+
+    def well_loss(self, times: Floats) -> Floats:
+        """C Q² [m], at the rate of the moment."""
+        rate = self.schedule.rate_at(times)
+        return self.well.well_loss * rate * np.abs(rate)
+
+    def losses(self, aquifer: Aquifer, times: Floats) -> Floats:
+        """σ Q/(2πT) + C Q² [m]: how much lower the level is inside the well than at its face."""
+        skin = self.well.skin / (2 * math.pi * aquifer.transmissivity)
+        return skin * self.schedule.rate_at(times) + self.well_loss(times)
 
 
 @dataclass(frozen=True)
@@ -43,6 +61,33 @@ class WellField:
     sources: tuple[Source, ...]
     layout: Layout
 
+    @cached_property
+    def wells(self) -> tuple[Place, ...]:
+        """The inside of each source, as a place."""
+        return tuple(
+            Place(source.name, source.position, source.well.screen, index, source.max_drawdown)
+            for index, source in enumerate(self.sources)
+        )
+
+    @cached_property
+    def centres(self) -> Positions:
+        return np.array([source.position for source in self.sources])
+
+    @cached_property
+    def radii(self) -> Floats:
+        return np.array([source.well.radius or AXIS_RADIUS for source in self.sources])
+
+    @cached_property
+    def only_deepens(self) -> bool:
+        """Whether no rate ever falls, so that drawdown grows everywhere all the time."""
+        return all((source.changes[1] > 0).all() for source in self.sources)
+
+    @cached_property
+    def resolution(self) -> float:
+        """Drawdowns that differ by less than this [m] may differ only by the error of tables."""
+        rates = sum(max(map(abs, source.schedule.rates)) for source in self.sources)
+        return _TABLE_ERROR * rates / (4 * math.pi * self.aquifer.transmissivity)
+
     def reach(self, lag: float) -> float:
         """The distance [m] beyond which a change of rate is not felt at all `lag` [d] later."""
         transmissivity = self.aquifer.transmissivity
@@ -55,16 +100,12 @@ class WellField:
         lag = max(time - source.schedule.starts[0], 0)
         return self.layout.images(source.position, self.reach(lag))
 
-    def profile(self, source: Source, distance: ArrayLike, time: float) -> Floats:
-        """Drawdown [m] at `distance` [m] from one well alone, over the aquifer's whole depth.
+    def count_images(self, time: float) -> int:
+        """About how many wells and images there are in all, found without placing them all."""
+        earliest = min(self.sources, key=lambda source: source.schedule.starts[0])
+        return len(self.sources) * len(self.images(earliest, time).positions)
 
-        Within the well's radius it is the level in the well. A steady profile that only a river
-        makes possible holds an arbitrary constant, which cancels over the well's `images`.
-        """
-        well, schedule = source.well, source.schedule
-        if math.isfinite(time):
-            return drawdown(self.aquifer, well, schedule, distance, time)
-        rate = schedule.rates[-1]
-        unit = steady_response(self.aquifer, well, distance, with_river=self.layout.has_river)
-        inside = np.asarray(distance) <= (well.radius or 0)
-        return rate * (unit + inside * well.well_loss * abs(rate))
+
+def seen_from_outside(well: Well) -> Well:
+    """Only what shapes the cone outside the well, so that more wells share one response."""
+    return Well(screen=well.screen) if well.casing_radius is None else replace(well, well_loss=0)

@@ -1,35 +1,80 @@
-"""Drawdown at places and times, well by well."""
+"""Drawdown at places and times: each well's changes of rate, times its response to a step."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from aforo.hydraulics import drawdown, steady_response
-from aforo.types import Floats
-from aforo.wellfield.field import Place, WellField
+from aforo.types import Floats, Progress, no_progress
+from aforo.wellfield.field import Place, Source, WellField
+from aforo.wellfield.inside import Remainder
+from aforo.wellfield.reservoirs import Levels, Reservoirs
+from aforo.wellfield.responses import Places, StepResponses
+
+EXACT_TERMS = 500_000  # a sum with more terms than this goes through tables
 
 
-def shares(field: WellField, places: Sequence[Place], times: Floats) -> Iterator[Floats]:
+def shares(
+    field: WellField, places: Sequence[Place], times: Floats, exact_terms: int = EXACT_TERMS
+) -> Iterator[Floats]:
     """For each source in turn, its drawdown [m] by place and time."""
-    steady = np.isinf(times)
-    for source in field.sources:
-        images, well = field.images(source, times.max()), source.well
+    at, steady = Places.of(field, places), np.isinf(times)
+    moments = times[~steady]
+    changes = np.mean([len(source.changes[0]) for source in field.sources])
+    pairs = len(places) * field.count_images(times.max())
+    tables = len(places) if pairs * changes * len(times) > exact_terms else 0
+    final = StepResponses(field, np.array([math.inf]), tables)
+    reservoirs = reservoirs_for(field, moments.max(initial=0))
+    sampled = StepResponses(field, reservoirs.lags, tables)
+
+    def transient(index: int, source: Source) -> Floats:
+        if not tables:
+            return exact_sum(lambda lags: StepResponses(field, lags).of(index, at), source, moments)
+        return reservoir_sum(sampled.of(index, at), reservoirs, source, moments)
+
+    for index, source in enumerate(field.sources):
         share = np.zeros((len(places), len(times)))
-        for row, place in zip(share, places, strict=True):
-            distances = np.abs(images.positions - place.position)
-            row[~steady] = images.strengths @ drawdown(
-                field.aquifer,
-                well,
-                source.schedule,
-                distances[:, None],
-                times[~steady],
-                place.screen,
-            )
-            if steady.any():
-                rate = source.schedule.rates[-1]
-                unit = steady_response(
-                    field.aquifer, well, distances, place.screen, with_river=True
-                )
-                loss = (distances[0] == 0) * well.well_loss * abs(rate)
-                row[steady] = rate * (images.strengths @ unit + loss)
+        if places and len(moments):
+            share[:, ~steady] = transient(index, source)
+        if places and steady.any():
+            share[:, steady] = source.schedule.rates[-1] * final.of(index, at)
+        share[at.inside == index] += Remainder(field.aquifer, source).at(times)
+        if min(source.schedule.rates) >= 0:
+            share.clip(0, out=share)  # terms that cancel leave their rounding behind
         yield share
+
+
+def total(
+    field: WellField,
+    places: Sequence[Place],
+    times: Floats,
+    exact_terms: int = EXACT_TERMS,
+    progress: Progress = no_progress,
+) -> Floats:
+    """Drawdown [m] by place and time."""
+    summed = np.zeros((len(places), len(times)))
+    for done, share in enumerate(shares(field, places, times, exact_terms)):
+        progress(done / len(field.sources))
+        summed += share
+    return summed
+
+
+def reservoirs_for(field: WellField, last_time: float) -> Reservoirs:
+    return Reservoirs.up_to(last_time - min(source.schedule.starts[0] for source in field.sources))
+
+
+def exact_sum(respond: Callable[[Floats], Floats], source: Source, times: Floats) -> Floats:
+    """By row and time: the sum over a source's changes. `respond` gives rows by lag, for a step."""
+    starts, changes = source.changes
+    lags = times[:, None] - starts
+    felt = lags > 0
+    if not felt.any():
+        return np.zeros((1, len(times)))
+    distinct, columns = np.unique(np.where(felt, lags, lags.max()), return_inverse=True)
+    return (respond(distinct)[:, columns.reshape(lags.shape)] * (felt * changes)).sum(axis=-1)
+
+
+def reservoir_sum(sampled: Floats, reservoirs: Reservoirs, source: Source, times: Floats) -> Floats:
+    """The same sum, from the response to a step at the reservoirs' lags."""
+    levels = Levels(reservoirs, source.schedule).at(times)
+    return (sampled @ reservoirs.fit) @ levels.T

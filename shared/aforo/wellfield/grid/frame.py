@@ -7,9 +7,10 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from aforo.errors import InputError
+from aforo.geography import Box
 from aforo.types import Floats
+from aforo.wellfield.boundaries import Positions
 
-Box = tuple[float, float, float, float]  # west, south, east, north
 Projection = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 _SAMPLES = 12
@@ -84,6 +85,15 @@ class Frame:
         series = np.expand_dims(self.coefficients, tuple(range(1, u.ndim)))
         return down @ series @ np.ascontiguousarray(across.swapaxes(-1, -2))
 
+    def positions(self, u: Floats, v: Floats) -> Positions:
+        """East + i north of each place (u, v)."""
+        return chebyshev.chebval2d(v, u, self.coefficients[0] + 1j * self.coefficients[1])
+
+    def outline(self) -> Positions:
+        """Points around the edge, in order."""
+        along, ends = np.linspace(-1, 1, 16, endpoint=False), np.ones(16)
+        return self.positions(np.r_[along, ends, -along, -ends], np.r_[-ends, along, ends, -along])
+
     def places(self, points: Floats) -> Floats:
         """The rows u and v of `points`, the rows x and y. Far outside the frame they are rough."""
         inverse = np.linalg.inv(self._axes)
@@ -91,8 +101,8 @@ class Frame:
         if self.coefficients.shape[1] > 2:
             for _ in range(30):
                 near = np.clip(places, -2, 2)
-                reached = [chebyshev.chebval2d(*near[::-1], part) for part in self.coefficients]
-                places, before = near + inverse @ (points - reached), places
+                reached = self.positions(near[0], near[1])
+                places, before = near + inverse @ (points - [reached.real, reached.imag]), places
                 if np.allclose(places, before, rtol=1e-9, atol=1e-9):
                     break
         return places

@@ -7,7 +7,7 @@ its schedule has. So the model is asked a few hundred times, and the cells of a 
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -15,12 +15,11 @@ from numpy.typing import NDArray
 
 from aforo.hydraulics import Aquifer, Schedule, Well, steady_response, unit_response
 from aforo.types import Floats, Progress, no_progress
-from aforo.wellfield.grid import lagrange
+from aforo.wellfield import lagrange
+from aforo.wellfield.field import AXIS_RADIUS, seen_from_outside
 
 Indices = NDArray[np.intp]
 
-AXIS_RADIUS = 0.01  # m: where the table of a well with no radius starts, as its axis has no value
-_FARTHEST = 1e7  # m
 # Both steps keep the error under a millionth of Q/(4πT).
 _STEP = 0.1  # in ln r²
 _TIME_STEP = 0.2  # in ln t
@@ -45,11 +44,6 @@ class Profiles:
 
         spline = CubicSpline(np.arange(self.samples.shape[1]), self.samples, axis=1)
         return spline.c.transpose(0, 2, 1).reshape(4, -1)
-
-    @cached_property
-    def steepness(self) -> Floats:
-        """The most that each well's drawdown [m] changes for a factor of e in distance."""
-        return 2 / _STEP * np.abs(np.diff(self.samples)).max(axis=1)
 
     def at(self, well: Indices, distance_squared: Floats) -> Floats:
         """Drawdown [m]. `well` broadcasts against `distance_squared` [m²]."""
@@ -84,18 +78,20 @@ def tabulate(
     wells: Sequence[Well],
     schedules: Sequence[Schedule],
     time: float,
+    farthest: float,
     progress: Progress = no_progress,
 ) -> Profiles:
-    """The profiles at `time` [d], averaged over the aquifer's depth. Infinity is the steady state.
+    """The profiles at `time` [d], averaged over the aquifer's depth, out to `farthest` [m].
 
-    A steady state without leakage has a meaning only in a sum with the images of a river.
+    An infinite time is the steady state. Without leakage it has a meaning only in a sum with the
+    images of a river.
     """
     radii = np.array([well.radius or AXIS_RADIUS for well in wells])
-    count = math.ceil(2 * math.log(_FARTHEST / radii.min()) / _STEP)
+    count = math.ceil(2 * math.log(farthest / radii.min()) / _STEP)
     starts, samples = np.empty(len(wells)), np.empty((len(wells), count))
     alike: dict[Well, list[int]] = defaultdict(list)
     for number, well in enumerate(wells):
-        alike[_seen_from_outside(well)].append(number)
+        alike[seen_from_outside(well)].append(number)
     for done, (well, numbers) in enumerate(alike.items()):
         progress(done / len(alike))
         radius = radii[numbers].min()
@@ -113,11 +109,6 @@ def tabulate(
     return Profiles(radii, starts, samples)
 
 
-def _seen_from_outside(well: Well) -> Well:
-    """Only what shapes the cone outside the well, so that more wells share one response."""
-    return Well(screen=well.screen) if well.casing_radius is None else replace(well, well_loss=0)
-
-
 def _changes_by_elapsed_time(schedules: list[Schedule], time: float) -> tuple[Floats, Floats]:
     """A few elapsed times [d], and a row for each schedule of its changes of rate at them.
 
@@ -132,10 +123,9 @@ def _changes_by_elapsed_time(schedules: list[Schedule], time: float) -> tuple[Fl
         changes.append(change[felt])
         rows.append(np.full(felt.sum(), row))
     age, shares = np.concatenate(ages)[:, None], np.concatenate(changes)[:, None]
-    node, fraction = np.divmod(np.log(age) / _TIME_STEP, 1)
-    nodes = node + np.arange(lagrange.NODES) - lagrange.BEFORE
+    nodes, weights = lagrange.stencil(np.log(age[:, 0]) / _TIME_STEP)
     if len(np.unique(nodes)) < len(np.unique(age)):
-        age, shares = np.exp(nodes * _TIME_STEP), shares * lagrange.weights(fraction[:, 0])
+        age, shares = np.exp(nodes * _TIME_STEP), shares * weights
     elapsed, columns = np.unique(age, return_inverse=True)
     matrix = np.zeros((len(schedules), len(elapsed)))
     np.add.at(matrix, (np.concatenate(rows)[:, None], columns.reshape(age.shape)), shares)

@@ -6,50 +6,23 @@ exact one. The coarser sum is found in the same way, until the lattice is small.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from aforo.types import Floats, Progress, no_progress
-from aforo.wellfield.grid import lagrange
+from aforo.wellfield import lagrange
 from aforo.wellfield.grid.frame import Frame
-from aforo.wellfield.grid.profiles import Indices, Profiles
+from aforo.wellfield.grid.profiles import Indices
+from aforo.wellfield.grid.snapshot import Snapshot, batches
+from aforo.wellfield.stages import stage
 
 _RATIO = 4
 _FEW_NODES = 48  # along an axis that is not worth coarsening
 _REACH = 8  # coarse steps from a well, beyond which interpolation errs by under 1e-6 Q/(4πT)
-_BATCH = 32_768  # values at a time: they stay in the processor's cache
 _WEIGHTS = lagrange.weights(np.arange(_RATIO) / _RATIO)
-
-
-@dataclass(frozen=True)
-class Field:
-    """Drawdown at one time: each source adds its well's profile, times its weight.
-
-    The sources are the wells and their images.
-    """
-
-    profiles: Profiles
-    positions: Floats  # the rows x and y, in the plane [m]
-    wells: Indices
-    weights: Floats
-
-    def shares(self, sources: Indices, points: Floats) -> Floats:
-        """What `sources` add [m] at `points`, whose first axis is x and y. The two broadcast."""
-        offsets = points - self.positions[:, sources]
-        offsets *= offsets
-        shares = self.profiles.at(self.wells[sources], offsets[0] + offsets[1])
-        shares *= self.weights[sources]
-        return shares
-
-    def at(self, points: Floats, progress: Progress = no_progress) -> Floats:
-        """The plain sum [m] at `points`, the rows x and y."""
-        total = np.zeros(points.shape[1])
-        for batch in _batches(np.arange(len(self.wells)), len(total), progress):
-            total += self.shares(batch[:, None], points[:, None]).sum(axis=0)
-        return total
 
 
 @dataclass(frozen=True)
@@ -104,7 +77,7 @@ class _Coarsening:
         windows = sliding_window_view(values, lagrange.NODES, axis=-2).swapaxes(-1, -2)
         return (_WEIGHTS @ windows).reshape(*values.shape[:-2], -1, values.shape[-1])
 
-    def windows(self, places: Floats, reach: float) -> tuple[Indices, int, Floats]:
+    def windows(self, places: Floats, reach: float) -> tuple[Indices, int, NDArray[np.bool_]]:
         """First interval of a window around each place, their length, and whether each is needed.
 
         A window that would overhang the axis is moved back onto it.
@@ -123,25 +96,22 @@ class _Coarsening:
 
 
 def lattice_sum(
-    field: Field, frame: Frame, columns: Axis, rows: Axis, progress: Progress = no_progress
+    snapshot: Snapshot, frame: Frame, columns: Axis, rows: Axis, progress: Progress = no_progress
 ) -> Floats:
     """Drawdown [m] at each of `rows` and `columns`."""
-    places = frame.places(field.positions)
+    places = frame.places(snapshot.positions)
     metres = np.array(frame.size) / 2  # for a unit of u, and of v
     levels = []
     while max(columns.count, rows.count) > _FEW_NODES:
         across, down = _coarsen(columns, rows, metres)
         levels.append((across, down))
         columns, rows = across.coarse, down.coarse
-
-    def stage(number: int) -> Progress:
-        return lambda share: progress((number + share) / (len(levels) + 1))
-
-    coarsest = frame.mesh(columns.places, rows.places).reshape(2, -1)
-    total = field.at(coarsest, stage(0)).reshape(rows.count, columns.count)
+    stages = len(levels) + 1
+    east, north = frame.mesh(columns.places, rows.places)
+    total = snapshot.at((east + 1j * north).ravel(), stage(progress, 0, stages)).reshape(east.shape)
     for number, (across, down) in enumerate(reversed(levels), start=1):
         total = _refine(total, across, down)
-        _patch(total, field, frame, places, across, down, stage(number))
+        _patch(total, snapshot, frame, places, across, down, stage(progress, number, stages))
         total = total[: down.fine.count, : across.fine.count]
     return total
 
@@ -163,7 +133,7 @@ def _refine(values: Floats, across: _Coarsening, down: _Coarsening) -> Floats:
 
 def _patch(
     total: Floats,
-    field: Field,
+    snapshot: Snapshot,
     frame: Frame,
     places: Floats,
     across: _Coarsening,
@@ -178,14 +148,14 @@ def _patch(
         if axis.ratio > 1
     )
     # A profile has a corner at its well's face, which no interpolation may straddle.
-    reaches = _REACH + np.floor(field.profiles.radii[field.wells] / step)
+    reaches = _REACH + np.floor(snapshot.profiles.radii[snapshot.wells] / step)
     for reach in np.unique(reaches):
         column, width, near_across = across.windows(places[0], reach * step / half_width)
         row, height, near_down = down.windows(places[1], reach * step / half_height)
         sources = np.flatnonzero((reaches == reach) & near_across & near_down)
-        for batch in _batches(sources, width * across.ratio * height * down.ratio, progress):
+        for batch in batches(sources, width * across.ratio * height * down.ratio, progress):
             exact, coarse = (
-                field.shares(batch[:, None, None], frame.mesh(u, v))
+                snapshot.shares(batch[:, None, None], frame.mesh(u, v))
                 for u, v in zip(
                     across.patch_places(column[batch], width),
                     down.patch_places(row[batch], height),
@@ -196,10 +166,3 @@ def _patch(
             corners = zip(row[batch] * down.ratio, column[batch] * across.ratio, strict=True)
             for (top, left), patch in zip(corners, exact, strict=True):
                 total[top : top + patch.shape[0], left : left + patch.shape[1]] += patch
-
-
-def _batches(sources: Indices, values_each: int, progress: Progress) -> Iterator[Indices]:
-    size = max(1, _BATCH // max(values_each, 1))
-    for start in range(0, len(sources), size):
-        progress(start / len(sources))
-        yield sources[start : start + size]
