@@ -31,7 +31,8 @@ NUMBER = re.compile(
 _DATE = (
     rf"(?:{_NAME}{{3,9}}\.?,? )??(?:"
     r"(?P<a>9999|99?)(?P<mark>[-/.])(?P<b>99?)[-/.](?P<c>9999|99?)"
-    rf"|(?P<day>99?)(?:[-/. ]| de )?(?P<month>{_NAME}{{3,10}})\.?(?:[-/ ]|, | de )?(?P<year>9999|99)"
+    rf"|(?P<day>99?)(?:[-/. ]| de )?(?P<month>{_NAME}{{3,10}})\.?"
+    r"(?:[-/ ]|, | de )?(?P<year>9999|99)"
     rf"|(?P<month_first>{_NAME}{{3,10}})\.? (?P<then_day>99?),? (?P<then_year>9999))"
 )
 _CLOCK = (
@@ -116,5 +117,5 @@ class Cells:
 
 
 def fill_down(present: Mask) -> Indices:
-    """For each row, the nearest row at or above it that is `present`; the first if there is none."""
+    """For each row, the nearest row at or above it that is `present`, or else the first."""
     return np.maximum.accumulate(np.where(present, np.arange(present.size), 0))

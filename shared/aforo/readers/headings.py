@@ -82,7 +82,9 @@ _OTHER = _any_of(
     "prof*_(de_|del_|da_|do_)?(la_)?(bomba|pozo|poco|total) ground_(elev*|surface_elev*) "
     "cota_(de_|del_|do_)?(terreno|brocal|boca) (toc|casing|datum|reference)_elev* ref_water"
 )
-_BAROMETER = _any_of("p?baro* atmos* p_?atm air_pres* pres*_(del_|de_|do_)?(aire?|ar|atm) luftdruck")
+_BAROMETER = _any_of(
+    "p?baro* atmos* p_?atm air_pres* pres*_(del_|de_|do_)?(aire?|ar|atm) luftdruck"
+)
 _UNCORRECTED = _any_of("corr* corregid* corrigid* compens* p1")
 _WELL = _any_of(
     "wells? pozo poco piezomet* borehole bore sondeo sondaje furo puits station location site "
@@ -168,7 +170,9 @@ def _rate_unit(text: str) -> str | None:
 
 
 def _unit_word(text: str, role: str) -> str | None:
-    if role == "time" and (form := re.search(r"\b(h+:mm?:ss?|h+:m(?:m|in)?|mm?:ss?)", text.lower())):
+    if role == "time" and (
+        form := re.search(r"\b(h+:mm?:ss?|h+:m(?:m|in)?|mm?:ss?)", text.lower())
+    ):
         return "h:mm:ss" if form[1].count(":") == 2 else "h:mm" if form[1][0] == "h" else "mm:ss"
     words = plain(text).split()
     found = []

@@ -11,6 +11,7 @@ from aforo.readers.limits import MAX_COLUMNS
 from aforo.readers.splitting import Row
 
 _DEEPEST = 50
+_HTML_CELL = re.compile(r"(?i)<t[dh]\b[^<>]*>")
 _BARE_AMPERSAND = re.compile(r"&(?!#?\w{1,8};)")  # Solinst's programs leave them in names
 
 
@@ -87,6 +88,6 @@ def html_rows(file: TextFile) -> Iterator[Row]:
     for tag in re.finditer(r"</?tr\b|</table\b", text, re.IGNORECASE):
         if start is not None:
             line, position = line + text.count("\n", position, start), start
-            cells = re.split(r"(?i)<t[dh]\b[^<>]*>", text[start : tag.start()], MAX_COLUMNS + 1)
+            cells = _HTML_CELL.split(text[start : tag.start()], MAX_COLUMNS + 1)
             yield line, [html.unescape(re.sub(r"<[^<>]*>", " ", cell)) for cell in cells[1:]]
         start = None if tag[0][1] == "/" else tag.start()

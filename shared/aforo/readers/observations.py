@@ -39,12 +39,12 @@ def read_observations(
 ) -> Upload:
     times, levels, read_as = _columns(data)
     days, metres = factor(read_as["time_unit"], "d"), factor(read_as["level_unit"], "m")
-    return Upload({well: Readings.of(times * days, levels * metres)}, read_as, [])
+    return Upload({well: Readings.of(times * (days or 1), levels * (metres or 1))}, read_as, [])
 
 
 def preview(data: bytes, options: Json | None = None) -> Json:
     times, levels, read_as = _columns(data)
-    days = times * factor(read_as["time_unit"], "d")
+    days = times * (factor(read_as["time_unit"], "d") or 1)
     first, last = ({"time": float(days[at]), "value": float(levels[at])} for at in (0, -1))
     shown = {"rows": len(times), "unit": read_as["level_unit"], "first": first, "last": last}
     return shown | {"read_as": read_as, "warnings": []}
