@@ -90,7 +90,7 @@ class Modes:
 
     def _hyperbola(self, count: int) -> tuple[Complexes, Complexes]:
         """Q and dQ/i at the first nodes of the upper arm."""
-        angle = _GAP + 1j * self._step * (np.arange(count) + 0.5)
+        angle: Complexes = _GAP + 1j * self._step * (np.arange(count, dtype=np.complex128) + 0.5)
         return self._slowest * np.sin(angle), self._slowest * self._step * np.cos(angle)
 
     def _weights(self, spread: Spread, distance: Floats, count: int, most: int) -> Complexes:

@@ -14,6 +14,7 @@ from aforo.hydraulics.well import Well
 from aforo.types import Floats
 
 EARLIEST = 1e-30  # [d]. Nothing has happened by then, and p would overflow not long before
+_SHORT_SCREEN = 0.03  # of the thickness. A shorter one concentrates the flow, and the noise with it
 _PLACES_AT_ONCE = 256
 _TIMES_AT_ONCE = 2048
 
@@ -51,7 +52,8 @@ class Evaluation:
         self._points = Points.sort(aquifer, pumped, distance, screen)
         spans = [*self._points.places, *([pumped] if well.casing_radius else [])]
         precision = PRECISIONS[any(needs_modes(aquifer, pumped, span) for span in spans), rough]
-        self._contour, self.floor = precision.contour, precision.floor
+        self._contour = precision.contour
+        self.floor = precision.floor * max(1, _SHORT_SCREEN / pumped.length)
         self._kernel = Kernel(aquifer, well, pumped, spread, self._contour.exponent)
 
     def steady(self) -> Floats:

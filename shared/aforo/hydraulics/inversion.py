@@ -40,7 +40,8 @@ class Contour:
     @cached_property
     def _rule(self) -> tuple[Complexes, Complexes]:
         """The upper half of the contour for a last time of 1. The lower half is its conjugate."""
-        angle = 1j * self._step * np.arange(self._count(self.window)) - self.clearance / 2
+        steps = np.arange(self._count(self.window), dtype=np.complex128)
+        angle: Complexes = 1j * self._step * steps - self.clearance / 2
         weights = _SIZE * self._step / math.pi * np.cos(angle)
         weights[0] /= 2
         return _SIZE * (1 + np.sin(angle)), weights

@@ -91,7 +91,7 @@ def _leakage(p: Complexes, values: Values) -> Complexes:
 
 def _leakage_with_storage(p: Complexes, values: Values) -> Complexes:
     x = np.sqrt(p * (values["aquitard_storativity"] * values["resistance"]))
-    x_coth_x = np.divide(x, np.tanh(x), out=np.ones_like(x), where=x != 0)
+    x_coth_x: Complexes = np.divide(x, np.tanh(x), out=np.ones_like(x), where=x != 0)
     return x_coth_x / values["resistance"]
 
 
