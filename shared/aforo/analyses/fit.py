@@ -5,26 +5,20 @@ import numpy as np
 from aforo.analyses.drawings import FIT_DRAWINGS
 from aforo.analyses.fit_inputs import field_test, resolve_fit
 from aforo.analyses.kind import Kind, LoadReadings, Outcome
-from aforo.interpretation.classical import CLASSICAL_METHODS
+from aforo.interpretation import methods
 from aforo.interpretation.estimate import Estimate
 from aforo.interpretation.field_test import FieldTest, Mask
-from aforo.interpretation.modelling import estimate_model
 from aforo.schemas.fits import FitResultSchema, FitSchema
 from aforo.types import Floats, Json, Progress
 
 
 def _check(inputs: Json, load_readings: LoadReadings) -> None:
-    test = field_test(inputs, load_readings)
-    if method := CLASSICAL_METHODS.get(inputs["method"]):
-        method.estimate(test, {name: inputs[name] for name in method.options if name in inputs})
+    methods.check(field_test(inputs, load_readings), inputs)
 
 
 def _run(inputs: Json, load_readings: LoadReadings, progress: Progress) -> Outcome:
     test = field_test(inputs, load_readings)
-    if method := CLASSICAL_METHODS.get(inputs["method"]):
-        options = {name: inputs[name] for name in method.options if name in inputs}
-        return Outcome(_result(test, method.estimate(test, options)))
-    return Outcome(_result(test, estimate_model(test, inputs, progress)))
+    return Outcome(_result(test, methods.interpret(test, inputs, progress)))
 
 
 def _result(test: FieldTest, estimate: Estimate) -> Json:
@@ -57,7 +51,7 @@ def _result(test: FieldTest, estimate: Estimate) -> Json:
 def _runs(time: Floats, used: Mask) -> list[list[float]]:
     """[first, last] time of each unbroken run of the readings that were used."""
     edges = np.flatnonzero(np.diff(used, prepend=False, append=False)).reshape(-1, 2)
-    return time[edges - [0, 1]].tolist()
+    return time[edges - np.arange(2)].tolist()
 
 
 FIT = Kind(

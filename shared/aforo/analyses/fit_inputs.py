@@ -82,7 +82,7 @@ def _options(request: Json, test: Json) -> Json:
     # Dupuit's form of Thiem's equation is the confined one with Jacob's correction.
     is_dupuit = request.get("method") == "thiem" and aquifer.get("kind") == "unconfined"
     defaults = {"method": "auto", "jacob_correction": is_dupuit and "thickness" in aquifer}
-    options = {
+    options: Json = {
         name: value
         for name, value in (defaults | in_days(request)).items()
         if name not in ("id", "test", "wells")
@@ -202,7 +202,7 @@ def _screen(entry: Json, inputs: Json) -> Screen | None:
 def _pumped_well(entry: Json, inputs: Json) -> PumpedWell:
     name = entry["well"]
     # Its distance from itself, where the test gives one, can only be its radius.
-    own = next((one["distances"] for one in inputs["observed"] if one["well"] == name), {})
+    own: Json = next((one["distances"] for one in inputs["observed"] if one["well"] == name), {})
     radius = entry.get("radius", own.get(name))
     casing = None if "wellbore_storage" in inputs.get("ignore", []) else entry.get("casing_radius")
     if casing is not None and radius is None:

@@ -15,17 +15,23 @@ _Entry = TypeVar("_Entry")
 
 IMAGE_SIGNS = {"no_flow": 1.0, "constant_head": -1.0}
 WELL_EFFECTS = ("skin", "well_loss", "casing_radius")
+_IMAGE_LEEWAY = 1.35
+_CASING_LEEWAY = 1.5
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """`free`, `fixed` and `bounds` are as in a request."""
+    """`free`, `fixed` and `bounds` are as in a request.
+
+    `assumed` says that `auto`, not the request, has fixed the storativity.
+    """
 
     model: str
     boundary: str | None = None
     free: frozenset[str] = frozenset()
     fixed: Mapping[str, float] = field(default_factory=dict)
     bounds: Mapping[str, Sequence[float | None]] = field(default_factory=dict)
+    assumed: bool = False
 
     @classmethod
     def requested(cls, model: str, options: Json) -> "Candidate":
@@ -41,6 +47,11 @@ class Candidate:
     @property
     def declaration(self) -> Model:
         return MODELS[self.model]
+
+    @property
+    def asked(self) -> frozenset[str]:
+        """The parameters that are freed or fixed, without their wells' names."""
+        return self.free | {family(name) for name in self.fixed}
 
     @property
     def title(self) -> str:
@@ -87,6 +98,30 @@ def image_name(test: FieldTest, pumped: PumpedWell, well: ObservedWell) -> str:
     return "image_distance" if len(test.observed) == 1 else f"image_distance:{well.id}"
 
 
+def images_disagree(test: FieldTest, values: Values) -> bool:
+    """Whether two wells' distances to an image differ by clearly more than they can lie apart."""
+    for pumped in test.pumped:
+        images = [values[image_name(test, pumped, well)] for well in test.observed]
+        radii = [well.distance_to(pumped) for well in test.observed]
+        # Each well places the image within its own distance of this far from the pumped well.
+        nearest = max(image - radius for image, radius in zip(images, radii, strict=True))
+        farthest = min(image + radius for image, radius in zip(images, radii, strict=True))
+        if nearest > _IMAGE_LEEWAY * farthest:
+            return True
+    return False
+
+
+def overruled_casings(test: FieldTest, values: Values) -> list[PumpedWell]:
+    """The wells whose casing radius was stated, and came out clearly otherwise."""
+    return [
+        pumped
+        for pumped in test.pumped
+        if (stated := pumped.construction.casing_radius)
+        and (fitted := values.get(effect_name("casing_radius", test, pumped)))
+        and max(fitted / stated, stated / fitted) > _CASING_LEEWAY
+    ]
+
+
 def lies_inside(well: ObservedWell, pumped: PumpedWell) -> bool:
     return well.distance_to(pumped) <= (pumped.construction.radius or 0)
 
@@ -113,7 +148,7 @@ def wells_with(effect: str, test: FieldTest) -> list[PumpedWell]:
 
 def terms(candidate: Candidate, test: FieldTest) -> list[Term]:
     """Every parameter that the candidate fits or holds fixed, with the request's bounds."""
-    asked = candidate.free | {family(name) for name in candidate.fixed}
+    asked = candidate.asked
     declared = list(candidate.declaration.parameters)
     if candidate.declaration.water_table or "anisotropy" in asked:
         declared.append(ANISOTROPY)

@@ -1,7 +1,7 @@
 """One candidate fitted to a sample by least squares, with no starting guess."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,10 +11,11 @@ from aforo.errors import InputError
 from aforo.interpretation import type_curves
 from aforo.interpretation.candidate import Candidate, Term, Values, terms
 from aforo.interpretation.field_test import Mask
+from aforo.interpretation.heartbeat import Heartbeat
 from aforo.interpretation.least_squares import minimise
 from aforo.interpretation.sample import Sample
 from aforo.interpretation.simulation import Simulation
-from aforo.types import Floats, Progress
+from aforo.types import Floats
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,8 @@ class Effort:
     rough: bool
 
 
-SCOUT = Effort(1e-3, 20, rough=True)
-COMPARE = Effort(1e-4, 40, rough=True)
+SCOUT = Effort(3e-3, 12, rough=True)
+COMPARE = Effort(3e-4, 30, rough=True)
 FINAL = Effort(1e-8, 300, rough=False)
 
 # No reading is better than this share of the drawdown. Below it, one fit is as good as another.
@@ -76,10 +77,10 @@ class ModelFit:
 
 
 class Fitter:
-    """Fits one candidate. `progress` is called between evaluations, so that it can stop them."""
+    """Fits one candidate."""
 
-    def __init__(self, sample: Sample, candidate: Candidate, progress: Progress) -> None:
-        self._sample, self._candidate, self._progress = sample, candidate, progress
+    def __init__(self, sample: Sample, candidate: Candidate, heartbeat: Heartbeat) -> None:
+        self._sample, self._candidate, self._heartbeat = sample, candidate, heartbeat
         self._terms = terms(candidate, sample.test)
         self._unknowns = [term for term in self._terms if term.fixed is None]
         self._fixed = {term.name: term.fixed for term in self._terms if term.fixed is not None}
@@ -89,12 +90,12 @@ class Fitter:
             np.array([term.encode(term.most) for term in self._unknowns]),
         )
 
-    def search(self, kept: Mask, effort: Effort, hints: Iterable[Values] = ()) -> ModelFit:
-        """Descend from the best type curves, and from `hints`: values that suited a like model."""
+    def search(self, kept: Mask, effort: Effort, hint: Values | None = None) -> ModelFit:
+        """Descend from the best type curves, or from the best and a like model's values."""
         matches = type_curves.matches(
-            self._sample, kept, self._candidate, self._terms, self._progress
+            self._sample, kept, self._candidate, self._terms, self._heartbeat
         )
-        starts = self._distinct(matches) + [matches[0][1] | hint for hint in hints]
+        starts = [matches[0][1], matches[0][1] | hint] if hint else self._distinct(matches)
         if len(starts) > 1:
             scouted = [self.descend(start, kept, SCOUT) for start in starts]
             starts = [min(scouted, key=lambda fit: fit.squares).values]
@@ -107,16 +108,13 @@ class Fitter:
             )
         return fit
 
-    def descend(
-        self, start: Values, kept: Mask, effort: Effort, weights: Floats | None = None
-    ) -> ModelFit:
-        """The nearest optimum. `weights` multiply the residuals, for a robust loss."""
+    def descend(self, start: Values, kept: Mask, effort: Effort) -> ModelFit:
+        """The nearest optimum."""
         drawdown = self._sample.drawdown
-        scale = kept if weights is None else kept * weights
         latest: dict[bytes, tuple[Floats, Floats]] = {}
 
         def linearise(point: Floats) -> tuple[Floats, Callable[[], Floats]]:
-            self._progress(1.0)
+            self._heartbeat()
             modelled, get_slopes = self._simulation.linearise(
                 self._values(point), self._unknowns, effort.rough
             )
@@ -124,9 +122,9 @@ class Fitter:
             def jacobian() -> Floats:
                 latest.clear()
                 latest[point.tobytes()] = modelled, (slopes := get_slopes())
-                return slopes * scale[:, None]
+                return slopes * kept[:, None]
 
-            return (modelled - drawdown) * scale, jacobian
+            return (modelled - drawdown) * kept, jacobian
 
         with np.errstate(all="ignore"):  # a wild trial may overflow, and is then rejected
             minimum = minimise(
@@ -134,7 +132,7 @@ class Fitter:
                 self._coordinates(start),
                 self._bounds,
                 tolerance=effort.tolerance,
-                negligible=RESOLUTION**2 * float(np.square(drawdown * scale).sum()),
+                negligible=RESOLUTION**2 * float(np.square(drawdown * kept).sum()),
                 most_steps=effort.most_steps,
             )
         modelled, slopes = latest[minimum.point.tobytes()]

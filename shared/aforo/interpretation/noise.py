@@ -16,6 +16,10 @@ from aforo.types import Floats
 _CORRELATIONS = np.array([0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.87, 0.92, 0.95])
 _PRIOR = np.array([0.55, 0.05, 0.05, 0.06, 0.07, 0.07, 0.06, 0.04, 0.03, 0.02])
 
+_TRUSTED_STEP = 0.3  # of a parameter's coordinate
+_FEWEST_TO_SPARE_ONE = 6
+_INDISTINCT = 2e-4  # share of the drawdown within which two fits are equally good
+
 _UNEVEN_SHARES = np.array([[0.5], [0.85], [0.98]])
 _UNEVEN_EVIDENCE = 5.0  # twice the log-likelihood that uneven errors must gain
 
@@ -30,14 +34,13 @@ class Noise:
     degrees_of_freedom: float
 
     @classmethod
-    def of(cls, fit: ModelFit, most_correlation: float = 1.0) -> "Noise":
+    def of(cls, fit: ModelFit) -> "Noise":
         residuals, slopes = fit.residuals[fit.kept], fit.slopes[fit.kept]
-        well = fit.sample.well[fit.kept]
-        linked = (well[1:] == well[:-1]).astype(float)
+        linked = _links(fit)
         floor = RESOLUTION * fit.size
-        shape = np.sqrt(_relative_variance(fit, residuals**2 + floor**2))
+        shape = relative_spread(fit)
         basis = orthonormal(slopes)
-        correlation = min(_correlation(basis, residuals, shape, linked), most_correlation)
+        correlation = _correlation(basis, residuals, shape, linked)
 
         # The fit has absorbed part of the errors, and the more of them the more they drift.
         count = residuals.size
@@ -55,10 +58,27 @@ class Noise:
         return scaled.T @ _correlate(scaled, self.linked, self.correlation)
 
 
+def drifts(fit: ModelFit, deviations: float = 2.0) -> bool:
+    """Whether each residual follows the last more closely than chance would have it.
+
+    This is von Neumann's ratio, which is 2 ± 2/√n for independent errors.
+    """
+    linked, residuals = _links(fit), fit.residuals[fit.kept] / relative_spread(fit)
+    if not linked.any() or fit.rmse <= _INDISTINCT * fit.size:
+        return False
+    ratio = np.diff(residuals) ** 2 @ linked / linked.sum() / np.square(residuals).mean()
+    return bool(ratio < 2 - 2 * deviations / math.sqrt(fit.count))
+
+
 def orthonormal(columns: Floats) -> Floats:
     """A basis of what the columns span, without what they span only by rounding."""
     basis, sizes, _ = np.linalg.svd(columns, full_matrices=False)
     return basis[:, sizes > 1e-7 * sizes.max(initial=0)]
+
+
+def _links(fit: ModelFit) -> Floats:
+    well = fit.sample.well[fit.kept]
+    return (well[1:] == well[:-1]).astype(float)
 
 
 def _neighbours(linked: Floats) -> Floats:
@@ -101,9 +121,45 @@ def _correlation(basis: Floats, residuals: Floats, shape: Floats, linked: Floats
     return float(posterior @ _CORRELATIONS / posterior.sum())
 
 
-def _relative_variance(fit: ModelFit, squares: Floats) -> Floats:
+def deviance(fit: ModelFit, shape: Floats) -> float:
+    """−2 ln of the chance of the readings under a fit, up to a constant, whatever their drift.
+
+    `shape` is the errors' relative spread. The one reading that suits the fit least is left out,
+    so that no single reading can decide between two fits.
+    """
+    linked, count = _links(fit), fit.count
+    columns = np.column_stack([fit.slopes, fit.residuals])[fit.kept] / shape[:, None]
+    beside = np.zeros_like(columns)
+    beside[1:] += linked[:, None] * columns[:-1]
+    beside[:-1] += linked[:, None] * columns[1:]
+    rho = _CORRELATIONS[:, None, None]
+    diagonal = 1 + rho**2 * _neighbours(linked)[:, None]
+    whitened = diagonal * columns - rho * beside
+    slopes, residuals = whitened[..., :-1], whitened[..., -1:]
+
+    # Allowing for drift moves the optimum. One damped step follows it, as far as a line holds.
+    damping = np.square(columns[:, -1]).mean() / _TRUSTED_STEP**2 + 1e-100
+    curvature = columns[:, :-1].T @ slopes
+    damping += 1e-13 * curvature.max(initial=0)
+    gains = slopes @ np.linalg.inv(curvature + damping * np.eye(curvature.shape[-1]))
+    left = (residuals - gains @ (columns[:, :-1].T @ residuals))[..., 0]
+    squares = left @ columns[:, -1]
+    if count >= len(fit.unknowns) + _FEWEST_TO_SPARE_ONE:
+        room = np.maximum(diagonal[..., 0] - (gains * slopes).sum(axis=2), 1e-9)
+        squares = np.maximum(squares - (left**2 / room).max(axis=1), 1e-4 * squares)
+    floor = count * (_INDISTINCT * fit.size) ** 2
+    by_correlation = (
+        count * np.log(np.maximum(squares, 0) + floor)
+        - (count - linked.sum()) * np.log1p(-(_CORRELATIONS**2))
+        - 2 * np.log(_PRIOR)
+    )
+    return float(-2 * np.logaddexp.reduce(-by_correlation / 2))
+
+
+def relative_spread(fit: ModelFit) -> Floats:
     """Even, unless errors clearly grow with the drawdown, fall with thinning, or differ by well."""
     sample, kept = fit.sample, fit.kept
+    squares = fit.residuals[kept] ** 2 + (RESOLUTION * fit.size) ** 2
     starts, stops = sample.runs[kept].T
     patterns = [fit.modelled[kept] ** 2 + 1e-60, 1 / (stops - starts)]
     shapes = [1 - _UNEVEN_SHARES + _UNEVEN_SHARES * one / one.mean() for one in patterns]
@@ -111,9 +167,7 @@ def _relative_variance(fit: ModelFit, squares: Floats) -> Floats:
     # Each well's own mean square, drawn toward the common one by the weight of two readings.
     own = (np.bincount(well, squares) + 2 * squares.mean()) / (np.bincount(well) + 2)
     variances = np.vstack([np.ones(well.size), *shapes, own[well] / own[well].mean()])
-    deviance = well.size * np.log((squares / variances).mean(axis=1)) + np.log(variances).sum(
-        axis=1
-    )
-    deviance[1:] += _UNEVEN_EVIDENCE
-    deviance[-1] += 2 * (own.size - 1)
-    return variances[deviance.argmin()]
+    costs = well.size * np.log((squares / variances).mean(axis=1)) + np.log(variances).sum(axis=1)
+    costs[1:] += _UNEVEN_EVIDENCE
+    costs[-1] += 2 * (own.size - 1)
+    return np.sqrt(variances[costs.argmin()])

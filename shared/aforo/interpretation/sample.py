@@ -1,14 +1,16 @@
 """The points that a model is fitted to: every well's readings, thinned, end to end."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from aforo.interpretation import thinning
 from aforo.interpretation.field_test import FieldTest, Mask
+from aforo.interpretation.heartbeat import Heartbeat, no_heartbeat
 from aforo.interpretation.superposition import Indices, Superposition
-from aforo.types import Floats, Progress, no_progress
+from aforo.types import Floats
 
 
 def thinned(test: FieldTest) -> tuple[FieldTest, list[thinning.Groups]]:
@@ -41,7 +43,7 @@ class Sample:
     sources: tuple[Superposition, ...]
 
     @classmethod
-    def of(cls, test: FieldTest, progress: Progress = no_progress) -> "Sample":
+    def of(cls, test: FieldTest, heartbeat: Heartbeat = no_heartbeat) -> "Sample":
         test, runs = thinned(test)
         sizes = [well.time.size for well in test.observed]
         return cls(
@@ -51,8 +53,15 @@ class Sample:
             well=np.repeat(np.arange(len(sizes)), sizes),
             runs=np.concatenate(runs),
             spans=tuple(slice(*ends) for ends in pairwise([0, *accumulate(sizes)])),
-            sources=tuple(Superposition.of(one, test.observed, progress) for one in test.pumped),
+            sources=tuple(Superposition.of(one, test.observed, heartbeat) for one in test.pumped),
         )
+
+    @cached_property
+    def stretches(self) -> list[slice]:
+        """The runs of points that share a well and a rate, along which a curve is smooth."""
+        step = np.searchsorted(self.test.event_times(), self.time)
+        breaks = np.flatnonzero((np.diff(step) != 0) | (np.diff(self.well) != 0)) + 1
+        return [slice(*ends) for ends in pairwise([0, *breaks.tolist(), len(self)])]
 
     def __len__(self) -> int:
         return self.time.size

@@ -1,5 +1,6 @@
 """What a candidate says that the readings should be, and how that changes with its parameters."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -19,9 +20,10 @@ from aforo.interpretation.candidate import (
 )
 from aforo.interpretation.field_test import FieldTest, PumpedWell
 from aforo.interpretation.superposition import Indices, Superposition
-from aforo.types import Floats
+from aforo.types import Floats, Json
 
-_NUDGE = 1e-5  # of a parameter's coordinate, for a derivative by differences
+# Of a parameter's coordinate, for a derivative by differences. It must dwarf the kernel's errors.
+_NUDGE, _ROUGH_NUDGE = 1e-5, 1e-3
 
 
 def aquifer_of(test: FieldTest, candidate: Candidate, values: Values) -> Aquifer:
@@ -36,7 +38,7 @@ def aquifer_of(test: FieldTest, candidate: Candidate, values: Values) -> Aquifer
 
 def well_of(test: FieldTest, pumped: PumpedWell, values: Values) -> Well:
     names = {effect: effect_name(effect, test, pumped) for effect in ("skin", "casing_radius")}
-    changes = {effect: values[name] for effect, name in names.items() if name in values}
+    changes: Json = {effect: values[name] for effect, name in names.items() if name in values}
     return replace(pumped.construction, **changes) if changes else pumped.construction
 
 
@@ -103,11 +105,11 @@ class Simulation:
                 in_aquifer + self._well_loss(values),
                 lambda: self._differences(values, unknowns, in_aquifer, rough),
             )
-        columns = 0.0
+        columns = np.zeros((1 + len(unknowns), self._test.count))
         for _, source in self._sources:
             unit, by_name = self._closed_form.gradient(values, source.distance, source.lag)
             parts = [unit, *(by_name[term.name] for term in unknowns)]
-            columns = columns + np.array([source.total(part) for part in parts])
+            columns += np.array([source.total(part) for part in parts])
         return columns[0], lambda: columns[1:].T
 
     def _in_aquifer(self, values: Values, rough: bool) -> Floats:
@@ -131,11 +133,13 @@ class Simulation:
     def _differences(
         self, values: Values, unknowns: list[Term], base: Floats, rough: bool
     ) -> Floats:
-        def slope(nudged: list[Term]) -> Floats:
-            changes = {term.name: _nudge(term, values[term.name]) for term in nudged}
-            return (self._in_aquifer(values | changes, rough) - base) / _NUDGE
+        nudge = _ROUGH_NUDGE if rough else _NUDGE
 
-        columns = {}
+        def slope(nudged: list[Term]) -> Floats:
+            changes = {term.name: _nudged(term, values[term.name], nudge) for term in nudged}
+            return (self._in_aquifer(values | changes, rough) - base) / nudge
+
+        columns: dict[str, Floats] = {}
         by_name = {term.name: term for term in unknowns}
         test = self._test
         for pumped in test.pumped if self._candidate.boundary else ():
@@ -152,5 +156,5 @@ class Simulation:
         return np.array([columns[term.name] for term in unknowns]).reshape(-1, base.size).T
 
 
-def _nudge(term: Term, value: float) -> float:
-    return value * (1 + _NUDGE) if term.step is None else value + term.step * _NUDGE
+def _nudged(term: Term, value: float, nudge: float) -> float:
+    return value * math.exp(nudge) if term.step is None else value + term.step * nudge

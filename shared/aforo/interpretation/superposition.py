@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aforo.interpretation.field_test import ObservedWell, PumpedWell
-from aforo.types import Floats, Progress, no_progress
+from aforo.interpretation.heartbeat import Heartbeat, no_heartbeat
+from aforo.types import Floats
 
 Indices = NDArray[np.intp]
 
 # Past this many pairs of a reading and a change of rate, a well's response is tabulated in log
 # time and interpolated, which is good to a few parts in a million.
-_MOST_PAIRS = 1500
+_MOST_PAIRS = 300
 _TABLE_STEP = math.log(10) / 20
 _PAIRS_AT_ONCE = 500_000
 
@@ -39,13 +40,13 @@ class Superposition:
         cls,
         pumped: PumpedWell,
         observed: tuple[ObservedWell, ...],
-        progress: Progress = no_progress,
+        heartbeat: Heartbeat = no_heartbeat,
     ) -> "Superposition":
         events = np.array(pumped.events()).reshape(-1, 2)
         parts = []
         readings = nodes = 0
         for number, well in enumerate(observed):
-            progress(0.0)
+            heartbeat()
             lag, reading, node, weight = _terms(events, well.time)
             parts.append((lag, np.full(lag.size, number), reading + readings, node + nodes, weight))
             readings, nodes = readings + well.time.size, nodes + lag.size
@@ -54,7 +55,8 @@ class Superposition:
         return cls(lag, distance, observer, reading, node, weight, readings)
 
     def total(self, response: Floats) -> Floats:
-        return np.bincount(self._reading, self._weight * response[self._node], self._count)
+        sums = np.bincount(self._reading, self._weight * response[self._node], self._count)
+        return sums.astype(float, copy=False)
 
 
 def _terms(events: Floats, time: Floats) -> tuple[Floats, Indices, Indices, Floats]:

@@ -22,10 +22,11 @@ from aforo.interpretation.candidate import (
     image_name,
 )
 from aforo.interpretation.field_test import FieldTest, Mask
+from aforo.interpretation.heartbeat import Heartbeat
 from aforo.interpretation.sample import Sample
 from aforo.interpretation.simulation import rate_inside, response
 from aforo.interpretation.superposition import table_weights
-from aforo.types import Floats, Progress
+from aforo.types import Floats
 
 # The powers of (divisor of the drawdown, factor on time) by which each parameter scales.
 SCALING = {
@@ -48,7 +49,7 @@ _MOST_SHAPES = 120
 
 
 def matches(
-    sample: Sample, kept: Mask, candidate: Candidate, terms: list[Term], progress: Progress
+    sample: Sample, kept: Mask, candidate: Candidate, terms: list[Term], heartbeat: Heartbeat
 ) -> list[tuple[float, Values]]:
     """Each shape's best match and its sum of squares, the closest first."""
     whole = sample.test
@@ -56,7 +57,7 @@ def matches(
     shapes = _shapes(whole, candidate, terms)
     shifts = _shifts(test)
     curves = sum(
-        _shifted_curves(whole, test, number, candidate, shapes, shifts, progress)
+        _shifted_curves(whole, test, number, candidate, shapes, shifts, heartbeat)
         for number in range(len(test.pumped))
     )
     drawdown = np.concatenate([well.drawdown for well in test.observed])
@@ -108,7 +109,8 @@ def _shapes(test: FieldTest, candidate: Candidate, terms: list[Term]) -> list[Va
     distances = [well.distance_to(one) for well in test.observed for one in test.pumped]
     near = max(min(distances) / 3, 0.5)
     far = max(_FARTHEST, 30 * max(distances)) / 3
-    scales = Scales(*_DRAWN_FOR.values(), near**2 / _DIFFUSIVITY, far**2 / _DIFFUSIVITY)
+    first, last = near**2 / _DIFFUSIVITY, far**2 / _DIFFUSIVITY
+    scales = Scales(**_DRAWN_FOR, first_time=first, last_time=last)
     tried = candidate.declaration.starting_values(scales)
     for term in terms:
         if term.name == "anisotropy" and term.fixed is not None:
@@ -166,7 +168,8 @@ def _casings(test: FieldTest, terms: list[Term], alone: bool) -> list[Values]:
 
 def _shifts(test: FieldTest) -> range:
     """Steps in log time, from a cone that barely reaches the nearest well to the swiftest one."""
-    nearest = min(min(well.distances.values()) for well in test.observed)
+    wells = [well for well in test.observed if not test.is_pumped(well)] or test.observed
+    nearest = min(min(well.distances.values()) for well in wells)
     longest = max(well.time[-1] for well in test.observed) - test.event_times()[0]
     slowest = nearest**2 / (20 * longest)
     swiftest = max(min(1e10, 1e13 * slowest), 1e4 * slowest)
@@ -181,7 +184,7 @@ def _shifted_curves(
     candidate: Candidate,
     shapes: list[Values],
     shifts: range,
-    progress: Progress,
+    heartbeat: Heartbeat,
 ) -> Floats:
     """One pumped well's drawdown at the points, by shape and shift."""
     pumped = test.pumped[number]
@@ -194,7 +197,7 @@ def _shifted_curves(
     lag = np.exp(np.concatenate(nodes) * _STEP)
     curves = np.empty((len(shapes), lag.size))
     for row, shape in enumerate(shapes):
-        progress(row / len(shapes))
+        heartbeat()
         curves[row] = response(whole, candidate, shape, pumped, observer, lag, rough=True)
     by_well = np.split(curves, np.cumsum(sizes)[:-1], axis=1)
     return np.concatenate(

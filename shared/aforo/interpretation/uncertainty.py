@@ -18,7 +18,7 @@ IGNORANCE = 5.0
 _WIDEST = math.log(20)  # an interval wider than this on each side tells nothing
 
 # An unknown skin σ looks like a radius e^−σ times as large, and so scales these by these powers
-# of e^2σ. Its usual spread is taken as 1.
+# of e^2σ. _SKIN_SPREAD is the standard deviation taken for σ.
 _SKIN_POWERS = {
     "storativity": 2,
     "specific_yield": 2,
@@ -84,13 +84,21 @@ class Uncertainty:
         return found
 
     def as_json(self) -> Json:
-        unknowns = self.fit.unknowns
-        steps = np.array([term.step or 1.0 for term in unknowns])
-        errors = np.sqrt(np.diag(self.covariance))
+        names = [term.name for term in self.fit.unknowns]
+        steps = np.array([term.step or 1.0 for term in self.fit.unknowns])
+        matrix = self.covariance * np.outer(steps, steps)
+        if self.fit.candidate.assumed:  # a forecast's band must show that it is only a guess
+            names.append("storativity")
+            matrix = np.pad(matrix, (0, 1))
+            moves = [
+                0.5 if name == "skin" else _SKIN_POWERS.get(family(name), 0) / 2 for name in names
+            ]
+            matrix += (2 * _SKIN_SPREAD) ** 2 * np.outer(moves, moves)
+        errors = np.sqrt(np.diag(matrix))
         return {
-            "parameters": [term.name for term in unknowns],
-            "matrix": (self.covariance * np.outer(steps, steps)).tolist(),
-            "correlation": (self.covariance / np.outer(errors, errors)).clip(-1, 1).tolist(),
+            "parameters": names,
+            "matrix": matrix.tolist(),
+            "correlation": (matrix / np.outer(errors, errors)).clip(-1, 1).tolist(),
             "degrees_of_freedom": float(self.noise.degrees_of_freedom),
             "autocorrelation": self.noise.correlation,
         }

@@ -110,11 +110,6 @@ class FitSchema(ClassicalOptionsSchema):
         metadata={"description": "The observed wells to use. All with readings unless given."},
     )
     until = _moment("Use no later reading.")
-    exclude = fields.List(
-        fields.Nested(ExclusionSchema),
-        validate=validate.Length(max=MAX_EXCLUSIONS),
-        metadata={"description": "Readings to leave out."},
-    )
     fixed = ByParameter(metadata={"description": "Parameters to hold at a value."})
     bounds = Ranges(metadata={"description": "[least, most] by parameter; null is an open end."})
     free = _choices(FREE, "Further parameters to fit.")
@@ -129,7 +124,15 @@ class FitSchema(ClassicalOptionsSchema):
     )
 
     class Meta:
-        include = {"from": _moment("Use no earlier reading.")}  # noqa: RUF012
+        # Python has taken the one name, and marshmallow the other.
+        include = {  # noqa: RUF012
+            "from": _moment("Use no earlier reading."),
+            "exclude": fields.List(
+                fields.Nested(ExclusionSchema),
+                validate=validate.Length(max=MAX_EXCLUSIONS),
+                metadata={"description": "Readings to leave out."},
+            ),
+        }
 
 
 class ValueSchema(Schema):
