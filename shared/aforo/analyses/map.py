@@ -35,6 +35,7 @@ from aforo.wellfield.grid.clipping import clip, mapped_aquifer
 from aforo.wellfield.grid.contours import contour_lines
 from aforo.wellfield.grid.extent import cone_corners
 from aforo.wellfield.grid.mesh import Surface
+from aforo.wellfield.grid.scattered import ScatteredSum
 from aforo.wellfield.grid.snapshot import Snapshot
 from aforo.wellfield.grid.summation import Axis, lattice_sum
 from aforo.wellfield.stages import stage
@@ -79,7 +80,7 @@ class _Moment:
     snapshot: Snapshot
 
     def drawdown(self, positions: Positions, progress: Progress = no_progress) -> Floats:
-        """Beyond a boundary it is that on the line, which contours can cross and be cut at."""
+        """Beyond a boundary it is that on the line."""
         inside = self.scenario.field.layout.nearest_inside(positions)
         return self.scenario.real(self.snapshot.at(inside, progress))
 
@@ -109,9 +110,12 @@ class _Moment:
     ) -> list[Line]:
         """Of drawdown or, with a flow net, of head."""
         field, name = self.scenario.field, "head" if net else "drawdown"
+        total = ScatteredSum(self.snapshot, sheet.frame.outline(), lambda _share: progress(0))
 
         def height(positions: Positions) -> Floats:
-            drawdown = self.drawdown(positions, lambda _share: progress(0))
+            """Carried straight on past a boundary, so that a contour reaches it, to be cut."""
+            progress(0)
+            drawdown = self.scenario.real(total.at(field.layout.nearest_inside(positions)))
             return net.at_rest(positions) - drawdown if net else drawdown
 
         found = contour_lines(Surface(height, field.centres, field.radii), sheet.frame, levels)

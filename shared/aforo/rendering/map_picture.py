@@ -103,8 +103,9 @@ def draw_map(picture: Picture, language: str, units: str) -> bytes:
     columns = min(len(picture.panels), 2)
     rows = math.ceil(len(picture.panels) / columns)
     width, height = picture.frame.size
-    panel_height = 6 * float(np.clip(height / width, 0.35, 1.3)) + 0.9
-    figure = Figure(figsize=(6.6 * columns + 1.2, panel_height * rows + 0.4), layout="compressed")
+    inches = (6 if columns == 1 else 4.8) / max(width, height)  # for a metre
+    across, down = max(inches * width, 5.5 / columns) + 0.6, max(inches * height, 2.5) + 0.9
+    figure = Figure(figsize=(across * columns + 1.2, down * rows + 0.4), layout="compressed")
     every = [figure.add_subplot(rows, columns, n + 1) for n in range(len(picture.panels))]
     for axes, panel in zip(every, picture.panels, strict=True):
         sheet = _Drawing(axes, picture, language, units)

@@ -1,9 +1,10 @@
 """A mesh of triangles over a map, fine wherever a contour may run.
 
 A raster's cells are too coarse for the contours of a steep cone, which may circle a well within one
-cell. Here triangles are halved across their longest side until they are small beside their distance
-to the nearest well, and their neighbours are halved too so that no corner lies on another's side
-(newest vertex bisection).
+cell. Here right triangles are halved across their longest side until they are small beside their
+distance to the nearest well (a 4-8 mesh). Two that share that side make a diamond, known by its
+centre, and are halved together, so that no corner lies on another's side. Diamonds stand upright
+in even generations, and on a corner in odd ones.
 """
 
 import math
@@ -17,14 +18,15 @@ from aforo.types import Floats
 from aforo.wellfield.boundaries import Positions
 from aforo.wellfield.grid.frame import Frame
 
-# A vertex is a pair of whole numbers, packed so that the mean of two is their midpoint.
+# A vertex is a pair of whole numbers up to _SPAN, packed so that a mean of two is their midpoint.
 Keys = NDArray[np.int64]
 _SHIFT = 32
 _SPAN = 2**29
-_EITHER_ODD = 1 << _SHIFT | 1
+_DIAGONAL = np.array([[1, -1, 1, -1], [1, -1, -1, 1]])  # opposite corners come in pairs
+_STRAIGHT = np.array([[1, -1, 0, 0], [0, 0, 1, -1]])
 
-_NEAR_WELL = 0.15  # a contour's steps, over their distance to a well: its chords err by 0.3%
-_ACROSS_MAP = 150  # steps, at the least
+_NEAR_WELL = 0.2  # a contour's longest step, over its distance to a well: chords err by 0.5%
+_ACROSS_MAP = 120  # steps, at the least
 
 
 @dataclass(frozen=True)
@@ -45,60 +47,72 @@ class Mesh:
         self._surface, self._frame, self._levels = surface, frame, np.sort(levels)
         self._tree = KDTree(np.column_stack([surface.wells.real, surface.wells.imag]))
         self._in_wells = surface.at(surface.wells)
+        # The first cells are about square on the ground, and a power of two along each side.
+        counts = [min(16 * side / min(frame.size), 2048) for side in frame.size]
+        self._cell = np.array([[_SPAN >> round(math.log2(count))] for count in counts])
         self._keys: Keys = np.empty(0, np.int64)
         self.positions: Positions = np.empty(0, complex)
         self.values: Floats = np.empty(0)
-        fresh = _first_triangles(frame)
-        self._add(fresh)
-        settled = fresh[:0]
-        while len(fresh):
-            settled = np.concatenate([settled, *self._refine(fresh)])
-            cut = self._has_corner_on_side(settled)
-            settled, fresh = settled[~cut], self._halve(settled[cut])
-        self.triangles = self._keys.searchsorted(settled)
+        across, down = (np.arange(0, _SPAN + 1, side) for side in self._cell.ravel())
+        lattice = across[:, None] << _SHIFT | down
+        halved = self._choose(((lattice[:-1, :-1] + lattice[1:, 1:]) // 2).ravel())
+        self._add_parents(halved)
+        self._evaluate(np.concatenate(halved))
+        self.triangles = self._keys.searchsorted(_triangulate(lattice, halved))
 
-    def _refine(self, triangles: Keys) -> list[Keys]:
-        done = []
-        while len(triangles):
-            coarse = self._is_too_coarse(triangles) | self._has_corner_on_side(triangles)
-            done.append(triangles[~coarse])
-            triangles = self._halve(triangles[coarse])
-        return done
+    def _half_size(self, generation: int) -> Keys:
+        return self._cell >> (generation // 2 + 1)
 
-    def _add(self, keys: Keys) -> None:
-        new = np.unique(keys)
-        new = new[~self._knows(new)]
-        if not len(new):
-            return
-        u, v = (2 * whole / _SPAN - 1 for whole in np.divmod(new, 1 << _SHIFT))
-        positions, slots = self._frame.positions(u, v), self._keys.searchsorted(new)
-        self._keys = np.insert(self._keys, slots, new)
-        self.positions = np.insert(self.positions, slots, positions)
-        self.values = np.insert(self.values, slots, self._surface.at(positions))
+    def _corners(self, centres: Keys, generation: int) -> Keys:
+        """Four rows. A corner that would lie off the map is moved onto its edge."""
+        offsets = self._half_size(generation) * (_STRAIGHT if generation % 2 else _DIAGONAL)
+        x, y = (_unpack(centres)[:, None] + offsets[..., None]).clip(0, _SPAN)
+        return x << _SHIFT | y
 
-    def _knows(self, keys: Keys) -> NDArray[np.bool_]:
-        return np.append(self._keys, -1)[self._keys.searchsorted(keys)] == keys
+    def _choose(self, centres: Keys) -> list[Keys]:
+        """By generation, the diamonds that are too coarse."""
+        halved: list[Keys] = []
+        while len(centres) and self._half_size(len(halved)).min() > 1:
+            corners = self._corners(centres, len(halved))
+            coarse = self._is_too_coarse(self._evaluate(corners))
+            halved.append(centres[coarse])
+            sides = (corners[:2, None, coarse] + corners[None, 2:, coarse]) // 2
+            centres = self._of_generation(sides.ravel(), len(halved))
+        return halved
 
-    def _halve(self, triangles: Keys) -> Keys:
-        """A triangle's first two corners are the ends of its longest side."""
-        first, second, apex = triangles.T
-        middle = (first + second) // 2
-        self._add(middle)
-        halves = np.column_stack([apex, first, middle, second, apex, middle])
-        return halves.reshape(-1, 3)
+    def _of_generation(self, keys: Keys, generation: int) -> Keys:
+        """The distinct centres of that generation among `keys`."""
+        half = self._half_size(generation)
+        place = _unpack(keys) & (2 * half - 1)
+        is_odd, is_whole = place == half, (place & (half - 1) == 0).all(axis=0)
+        return _distinct(keys[is_whole & (is_odd.sum(axis=0) == 2 - generation % 2)])
 
-    def _has_corner_on_side(self, triangles: Keys) -> NDArray[np.bool_]:
-        sums = triangles + np.roll(triangles, 1, axis=1)
-        return (self._knows(sums // 2) & (sums & _EITHER_ODD == 0)).any(axis=1)
+    def _add_parents(self, halved: list[Keys]) -> None:
+        """A diamond can be halved only once the two that make its triangles are."""
+        for generation in range(len(halved) - 1, 0, -1):
+            corners = self._corners(halved[generation], generation).ravel()
+            parents = self._of_generation(corners, generation - 1)
+            halved[generation - 1] = _distinct(np.concatenate([halved[generation - 1], parents]))
 
-    def _is_too_coarse(self, triangles: Keys) -> NDArray[np.bool_]:
-        corners = self._keys.searchsorted(triangles).T
+    def _evaluate(self, keys: Keys) -> NDArray[np.intp]:
+        """The indices of `keys` in `positions` and `values`, to which the new ones are added."""
+        distinct, back = np.unique(keys, return_inverse=True)
+        new = distinct[~_is_among(distinct, self._keys)]
+        if len(new):
+            positions = self._frame.positions(*(2 * _unpack(new) / _SPAN - 1))
+            slots = self._keys.searchsorted(new)
+            self._keys = np.insert(self._keys, slots, new)
+            self.positions = np.insert(self.positions, slots, positions)
+            self.values = np.insert(self.values, slots, self._surface.at(positions))
+        return self._keys.searchsorted(distinct)[back].reshape(keys.shape)
+
+    def _is_too_coarse(self, corners: NDArray[np.intp]) -> NDArray[np.bool_]:
         positions, values = self.positions[corners], self.values[corners]
-        size, centre = np.abs(positions[0] - positions[1]), positions.mean(axis=0)
+        size, centre = np.abs(positions[::2] - positions[1::2]).max(axis=0), positions.mean(axis=0)
         distances, wells = self._tree.query(np.column_stack([centre.real, centre.imag]), k=2)
         (nearest, second), well = distances.T, wells[:, 0]
         low, high = values.min(axis=0), values.max(axis=0)
-        low, high = low - (high - low) / 4, high + (high - low) / 4  # the surface is curved
+        low, high = low - (high - low) / 8, high + (high - low) / 8  # the surface is curved
         # The corners tell nothing of a cone that stands between them.
         low = np.where(nearest < size, np.minimum(low, self._in_wells[well]), low)
         high = np.where(nearest < size, np.maximum(high, self._in_wells[well]), high)
@@ -107,15 +121,30 @@ class Mesh:
             _NEAR_WELL * np.maximum(nearest, self._surface.radii[well]),
             max(self._frame.size) / _ACROSS_MAP,
         )
-        # The margin of one halving leaves room for those that neighbours ask for.
-        can_halve = (triangles[:, 0] | triangles[:, 1]) & (3 * _EITHER_ODD) == 0
-        return (holds_level | (second < size)) & (size > allowed) & can_halve
+        return (holds_level | (second < size)) & (size > allowed)
 
 
-def _first_triangles(frame: Frame) -> Keys:
-    """Two to each cell of a lattice whose cells are about square on the ground."""
-    counts = (2 ** round(math.log2(min(16 * side / min(frame.size), 2048))) for side in frame.size)
-    across, down = (np.arange(0, _SPAN + 1, _SPAN // count) for count in counts)
-    keys = across[:, None] << _SHIFT | down
-    first, second, third, fourth = keys[:-1, :-1], keys[1:, :-1], keys[1:, 1:], keys[:-1, 1:]
-    return np.stack([third, first, second, first, third, fourth], axis=-1).reshape(-1, 3)
+def _triangulate(lattice: Keys, halved: list[Keys]) -> Keys:
+    """A triangle's first two corners are the ends of its longest side."""
+    a, b, c, d = lattice[:-1, :-1], lattice[1:, :-1], lattice[1:, 1:], lattice[:-1, 1:]
+    triangles, done = np.stack([c, a, b, a, c, d], axis=-1).reshape(-1, 3), []
+    for centres in halved:
+        middles = (triangles[:, 0] + triangles[:, 1]) // 2
+        cut = _is_among(middles, centres)
+        done.append(triangles[~cut])
+        (first, second, apex), middle = triangles[cut].T, middles[cut]
+        triangles = np.column_stack([apex, first, middle, second, apex, middle]).reshape(-1, 3)
+    return np.concatenate([*done, triangles])
+
+
+def _unpack(keys: Keys) -> Keys:
+    return np.array([keys >> _SHIFT, keys & (1 << _SHIFT) - 1])
+
+
+def _distinct(keys: Keys) -> Keys:
+    ordered = np.sort(keys)  # several times quicker than `np.unique`, which hashes
+    return ordered[np.diff(ordered, prepend=-1) > 0]
+
+
+def _is_among(keys: Keys, ordered: Keys) -> NDArray[np.bool_]:
+    return np.append(ordered, -1)[ordered.searchsorted(keys)] == keys
