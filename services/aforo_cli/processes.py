@@ -88,19 +88,24 @@ def api(port: int, host: str, data: Path | None, processes: int) -> None:
     type=click.IntRange(1, 256),
     help="How many jobs to run at once. [default: the number of cores, up to 8]",
 )
-def worker(data: Path | None, concurrency: int | None) -> None:
+@click.option("--check", is_flag=True, help="Only tell whether a worker on this host answers.")
+def worker(data: Path | None, concurrency: int | None, check: bool) -> None:
     """Run a worker alone."""
+    settings = read_settings(data)
+    if check:
+        _check_worker(settings)
+        return
+
     from aforo_store import logs
     from aforo_worker.worker import Worker
 
-    settings = read_settings(data)
     logs.configure()
     with opened(settings) as database:
         work = Worker(settings, database, concurrency or min(_cores(), 8))
-        if work.can_fork:
-            work.run_in_processes()
-            return
         stop = _stop_request()
+        if work.can_fork:
+            work.run_in_processes(stop)
+            return
         with work.in_threads(with_schedule=settings.broker_is_embedded):
             _wait_for(stop)
     _exit_at_once()
@@ -123,6 +128,14 @@ def beat(data: Path | None) -> None:
     stop = _stop_request()
     schedule.start(settings)
     _wait_for(stop)
+
+
+def _check_worker(settings: Settings) -> None:
+    from aforo_store import workers
+
+    with opened(settings) as database, database.read() as connection:
+        if not workers.answering(connection, on_this_host=True):
+            raise click.ClickException("No worker on this host answers.")
 
 
 def _cores() -> int:

@@ -1,13 +1,14 @@
 """aforo reanalyse"""
 
 import time
-from contextlib import nullcontext
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from aforo_cli.opening import data_option, opened, read_settings, require_stored
+from aforo_store.settings import Settings
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection, Row
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from aforo_store.database import Database
 
 _CHANGES_SHOWN = 50
-_PATIENCE_SECONDS = 60  # with no worker answering
 
 
 @click.command()
@@ -29,8 +29,7 @@ def reanalyse(data: Path | None, fit_new_tests: bool) -> None:
     """
     import logging
 
-    from aforo_store import logs, reanalyses, workers
-    from aforo_worker.worker import Worker
+    from aforo_store import logs, reanalyses
 
     settings = read_settings(data)
     require_stored(settings)
@@ -38,35 +37,34 @@ def reanalyse(data: Path | None, fit_new_tests: bool) -> None:
     with opened(settings) as database:
         with database.write() as connection:
             reanalysis_id = reanalyses.request(connection, "command line", fit_new_tests)
-            has_worker = workers.answering(connection) > 0
-        own_worker = Worker(settings.with_embedded_broker(), database, slots=1)
-        with nullcontext() if has_worker else own_worker.in_threads():
-            reanalysis = _follow(database, reanalysis_id)
+        reanalysis = _see_through(settings, database, reanalysis_id)
         with database.read() as connection:
             went_well = _report(connection, reanalysis)
     raise SystemExit(0 if went_well else 1)
 
 
-def _follow(database: "Database", reanalysis_id: str) -> "Row[Any]":
+def _see_through(settings: Settings, database: "Database", reanalysis_id: str) -> "Row[Any]":
     from rich.console import Console
     from rich.progress import Progress
 
     from aforo_store import reanalyses, workers
+    from aforo_worker.worker import Worker
 
     console = Console(stderr=True)
-    answered_at = time.monotonic()
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Re-analysing", total=1)
-        while time.monotonic() - answered_at < _PATIENCE_SECONDS:
+    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
+    task, own_worker = bar.add_task("Re-analysing", total=1), None
+    with bar, ExitStack() as working:
+        while True:
             with database.read() as connection:
                 reanalysis = reanalyses.get(connection, reanalysis_id)
                 bar.update(task, completed=reanalyses.tally(connection, reanalysis)["progress"])
-                if workers.answering(connection):
-                    answered_at = time.monotonic()
+                is_alone = not workers.answering(connection)
             if reanalysis.finished_at:
                 return reanalysis
+            if is_alone and own_worker is None:
+                own_worker = Worker(settings.with_embedded_broker(), database, slots=1)
+                working.enter_context(own_worker.in_threads())
             time.sleep(0.2)
-    raise click.ClickException("No worker answers any more. The next to start will carry on.")
 
 
 def _report(connection: "Connection", reanalysis: "Row[Any]") -> bool:

@@ -25,7 +25,9 @@ class Sweeper:
         self._thread = threading.Thread(target=self._keep_sweeping, name="sweeper", daemon=True)
 
     def start(self) -> None:
-        self._thread.start()
+        """Celery calls this again each time that it gets its broker back."""
+        if self._thread.ident is None:
+            self._thread.start()
 
     def leave(self, grace: float) -> None:
         """Take no more jobs, and give back those that do not end within `grace` seconds."""

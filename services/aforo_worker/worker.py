@@ -1,8 +1,6 @@
 """A Celery worker: of processes when deployed, or of threads inside another process."""
 
 import os
-import secrets
-import socket
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,7 +9,7 @@ from typing import Any
 from celery import Celery, signals
 from celery.worker import state
 
-from aforo_store import housekeeping, reanalyses
+from aforo_store import housekeeping, reanalyses, workers
 from aforo_store.database import Database
 from aforo_store.queue import WORK_TASK, Waker, make_celery
 from aforo_store.settings import Settings
@@ -22,7 +20,6 @@ from aforo_worker.sweeper import Sweeper
 
 GRACE_SECONDS = 8  # for running jobs at shutdown; Docker kills after ten
 _SPARE_THREADS = 8  # to stand in for those that hung jobs never give back
-_NO_CHATTER = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
 
 
 class Worker:
@@ -30,7 +27,7 @@ class Worker:
 
     def __init__(self, settings: Settings, database: Database, slots: int) -> None:
         self._settings, self._database, self._slots = settings, database, slots
-        self._name = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(3)}"
+        self._name = workers.new_name()
         self._celery = make_celery(settings)
         self.wake = Waker(self._celery)
         self._runner = self._new_runner(on_hang=lambda: None)
@@ -65,43 +62,52 @@ class Worker:
         embedded = self._database.is_sqlite or self._settings.broker_is_embedded
         return hasattr(os, "fork") and not embedded
 
-    def run_in_processes(self) -> None:
-        """Until SIGTERM or Ctrl-C. Each slot is a process, which Celery replaces if it dies."""
+    def _consume(self, **options: Any) -> None:
+        """Returns once told to stop, or after an error that Celery cannot recover from."""
+        self._celery.set_default()  # the pool looks its tasks up there
+        controller = self._celery.WorkController(
+            hostname=self._name,
+            ready_callback=lambda _consumer: self._sweeper.start(),
+            without_gossip=True,
+            without_mingle=True,
+            without_heartbeat=True,
+            **options,
+        )
+        controller.start()
+        self._sweeper.leave(grace=0)
+
+    def _leave(self) -> None:
+        self._sweeper.leave(GRACE_SECONDS)
+        state.should_stop = 0  # Celery's way to end its consumer, with this exit status
+
+    def run_in_processes(self, stop: threading.Event) -> None:
+        """Until `stop` is set. Each slot is a process, which Celery replaces if it dies."""
 
         def after_fork(**_: Any) -> None:
             self._database.engine.dispose(close=False)
             self.wake = Waker(self._celery)
             self._runner = self._new_runner(on_hang=lambda: os._exit(1))
 
-        def leave(**_: Any) -> None:
-            # This is called in a signal handler, after which Celery waits for running tasks.
-            threading.Thread(target=self._sweeper.leave, args=[GRACE_SECONDS]).start()
+        def leave_when_asked() -> None:
+            stop.wait()
+            self._leave()
 
         signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps our JSON logs
         signals.worker_process_init.connect(after_fork, weak=False)
-        signals.worker_ready.connect(lambda **_: self._sweeper.start(), weak=False)
-        signals.worker_shutting_down.connect(leave, weak=False)
-        self._celery.Worker(
-            hostname=self._name, pool="prefork", concurrency=self._slots, quiet=True, **_NO_CHATTER
-        ).start()
+        threading.Thread(target=leave_when_asked, daemon=True).start()
+        self._consume(pool="prefork", concurrency=self._slots)
+        if not stop.is_set():
+            raise SystemExit(1)
 
     @contextmanager
     def in_threads(self, with_schedule: bool = False) -> Iterator[None]:
         """Work in the background for as long as the block lasts."""
-        controller = self._celery.WorkController(
-            hostname=self._name,
-            pool="threads",
-            concurrency=self._slots + _SPARE_THREADS,
-            use_eventloop=False,
-            **_NO_CHATTER,
-        )
-        self._celery.set_default()  # the pool's threads look their tasks up there
-        threading.Thread(target=controller.start, name="consumer", daemon=True).start()
-        self._sweeper.start()
+        pool = {"pool": "threads", "concurrency": self._slots + _SPARE_THREADS}
+        options = pool | {"use_eventloop": False}
+        threading.Thread(target=self._consume, kwargs=options, name="consumer", daemon=True).start()
         if with_schedule:
             schedule.start(self._settings)
         try:
             yield
         finally:
-            self._sweeper.leave(GRACE_SECONDS)
-            state.should_stop = 0  # Celery's way to end its consumer, with this exit status
+            self._leave()

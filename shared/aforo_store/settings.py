@@ -99,7 +99,16 @@ class _Variables:
 
     def url(self, name: str, *schemes: str) -> str | None:
         text = self.text(name)
-        if text and urlsplit(text).scheme.partition("+")[0] not in schemes:
-            # The URL itself may hold a password, so it is not shown.
+        if text is None:
+            return None
+        # The URL itself may hold a password, so it is not shown.
+        try:
+            parts = urlsplit(text)
+            scheme, _ = parts.scheme, parts.port
+        except ValueError:
+            raise SetupError(
+                f"AFORO_{name} has a wrong host or port. In a password, write / as %2F, # as %23."
+            ) from None
+        if scheme.partition("+")[0] not in schemes:
             raise SetupError(f"AFORO_{name} must start with {schemes[0]}:// or {schemes[-1]}://.")
         return text

@@ -1,11 +1,20 @@
 """The roll of workers. Each signs it every second or so, and strikes itself off when it leaves."""
 
+import os
+import secrets
+import socket
+
 from sqlalchemy import ColumnElement, Connection, exists, func, select
 
 from aforo_store.database import clock, upsert
 from aforo_store.tables import workers
 
 SILENCE_SECONDS = 8  # after which a worker no longer counts as answering
+
+
+def new_name() -> str:
+    """Not the process id alone: in a restarted container, that is the same again."""
+    return f"{os.getpid()}-{secrets.token_hex(3)}@{socket.gethostname()}"
 
 
 def sign(connection: Connection, worker: str) -> None:
@@ -26,5 +35,8 @@ def is_answering(connection: Connection, worker: str) -> ColumnElement[bool]:
     return exists().where(workers.c.name == worker, _seen_lately(connection))
 
 
-def answering(connection: Connection) -> int:
-    return connection.execute(select(func.count()).where(_seen_lately(connection))).scalar_one()
+def answering(connection: Connection, on_this_host: bool = False) -> int:
+    query = select(func.count()).where(_seen_lately(connection))
+    if on_this_host:
+        query = query.where(workers.c.name.endswith(f"@{socket.gethostname()}", autoescape=True))
+    return connection.execute(query).scalar_one()
