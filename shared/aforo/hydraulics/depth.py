@@ -19,6 +19,7 @@ import math
 import numpy as np
 
 from aforo.hydraulics.aquifer import Aquifer
+from aforo.hydraulics.inversion import hyperbola
 from aforo.hydraulics.radial import Spread, source_radius
 from aforo.hydraulics.well import WHOLE, Span, Well
 from aforo.types import Complexes, Floats
@@ -90,8 +91,8 @@ class Modes:
 
     def _hyperbola(self, count: int) -> tuple[Complexes, Complexes]:
         """Q and dQ/i at the first nodes of the upper arm."""
-        angle: Complexes = _GAP + 1j * self._step * (np.arange(count, dtype=np.complex128) + 0.5)
-        return self._slowest * np.sin(angle), self._slowest * self._step * np.cos(angle)
+        rate, slope = hyperbola(_GAP, self._step * (np.arange(count) + 0.5))
+        return self._slowest * rate, self._slowest * self._step * slope
 
     def _weights(self, spread: Spread, distance: Floats, count: int, most: int) -> Complexes:
         """What multiplies G at up to `most` nodes an arm. The last stands in for the rest."""

@@ -11,10 +11,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from aforo.types import Complexes, Floats
 
 _SIZE = 2.0  # of the hyperbola, times a window's last time. Rounding errors grow as its exponential
+
+
+def hyperbola(tilt: float, along: ArrayLike) -> tuple[Complexes, Complexes]:
+    """z = sin(`tilt` + i x) and dz/(i dx). Its arms lean `tilt` [rad] right of the vertical."""
+    angle = tilt + 1j * np.asarray(along)
+    return np.asarray(np.sin(angle), complex), np.asarray(np.cos(angle), complex)
 
 
 @dataclass(frozen=True)
@@ -40,11 +47,12 @@ class Contour:
     @cached_property
     def _rule(self) -> tuple[Complexes, Complexes]:
         """The upper half of the contour for a last time of 1. The lower half is its conjugate."""
-        steps = np.arange(self._count(self.window), dtype=np.complex128)
-        angle: Complexes = 1j * self._step * steps - self.clearance / 2
-        weights = _SIZE * self._step / math.pi * np.cos(angle)
+        point, slope = hyperbola(
+            -self.clearance / 2, self._step * np.arange(self._count(self.window))
+        )
+        weights = _SIZE * self._step / math.pi * slope
         weights[0] /= 2
-        return _SIZE * (1 + np.sin(angle)), weights
+        return _SIZE * (1 + point), weights
 
     def windows(self, times: Floats) -> Iterator[tuple[slice, Complexes, Complexes]]:
         """Splits sorted, positive `times` into slices, each with its nodes p and their weights."""
