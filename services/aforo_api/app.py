@@ -7,7 +7,6 @@ from flask.json.provider import DefaultJSONProvider
 
 from aforo_api import dispatch, documentation, edge, health, metrics, problems
 from aforo_api.call import Service
-from aforo_api.ogc import routes as ogc
 from aforo_api.routing import Route
 from aforo_api.v1 import (
     analyses,
@@ -17,12 +16,10 @@ from aforo_api.v1 import (
     jobs,
     keys,
     observations,
-    originals,
     previews,
     reanalyses,
     results,
     versions,
-    well_files,
     wells,
 )
 from aforo_store.database import Database
@@ -30,10 +27,8 @@ from aforo_store.settings import Settings
 
 ROUTES: list[Route] = [
     *wells.routes,
-    *well_files.routes,
     *aquifer_tests.routes,
     *observations.routes,
-    *originals.routes,
     *previews.routes,
     *analyses.routes,
     *versions.routes,
@@ -43,7 +38,6 @@ ROUTES: list[Route] = [
     *reanalyses.routes,
     *changes.routes,
     *keys.routes,
-    *ogc.routes,
     *health.routes,
     *metrics.routes,
 ]
