@@ -12,6 +12,7 @@ from aforo_api.routing import Access, Route
 from aforo_store.errors import NotFoundError
 
 _PATH_PART = re.compile(ID_PATTERN)
+_FEATURE_ID = re.compile(rf"{ID_PATTERN}(\.[0-9]{{1,9}}){{0,2}}")  # a contour's extends its map's
 
 
 def register(app: Flask, route: Route) -> None:
@@ -38,7 +39,8 @@ def _answer(route: Route, path: dict[str, str]) -> Response:
 
 
 def _check_path(path: dict[str, str]) -> None:
-    for part in path.values():
-        if not _PATH_PART.fullmatch(part) or part in (".", ".."):
+    for name, part in path.items():
+        pattern = _FEATURE_ID if name == "feature_id" else _PATH_PART
+        if not pattern.fullmatch(part) or part in (".", ".."):
             message = f"{part[:70]!r} is not an id: 1 to 64 letters, digits or . _ ~ - characters."
             raise InputError(message, "id") if request.method == "PUT" else NotFoundError(message)

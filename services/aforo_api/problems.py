@@ -39,7 +39,8 @@ def reply(status: int, detail: str, errors: dict[str, list[str]] | None = None) 
 
 def from_exception(error: Exception) -> Response:
     if isinstance(error, InputError):
-        status = 413 if isinstance(error, TooLargeError) else 422
+        refused = 400 if request.path.startswith("/ogc") else 422  # as that standard demands
+        status = 413 if isinstance(error, TooLargeError) else refused
         return reply(status, error.message, error.errors or {"body": [error.message]})
     if isinstance(error, NotFoundError | ConflictError | ChangedError):
         return reply(_STATUS_OF[type(error)], str(error))

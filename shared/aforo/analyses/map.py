@@ -172,6 +172,7 @@ def _run(inputs: Json, load_readings: LoadReadings, progress: Progress) -> Outco
     deepest = [(source.name, level) for source, level in wells if source.well.radius]
     notices += scenario_warnings(scenario, deepest or [("the deepest cell", max(ends))])
     result |= {
+        "extent": sheet.extent(scenario.ground),
         "bands": [{"time": t} | each for t, each in zip(result["times"], ranges, strict=True)],
         "levels": levels,
         "contours": len(features["contours"]),

@@ -8,7 +8,7 @@ import numpy as np
 
 from aforo.analyses.scenario import Scenario
 from aforo.errors import InputError
-from aforo.geography import LOCAL, Box, check_position, system
+from aforo.geography import LOCAL, LONLAT, Box, Ground, check_position, system
 from aforo.schemas.maps import LEAST_LEVEL, MAX_SIDE
 from aforo.types import Json
 from aforo.wellfield.grid.clipping import mapped_aquifer
@@ -44,6 +44,22 @@ class Sheet:
             width or int(np.clip(round(height * aspect), 1, room)),
             height or int(np.clip(round(width / aspect), 1, room)),
         )
+
+    def extent(self, ground: Ground) -> list[float] | None:
+        """In degrees. Its west is greater than its east if it crosses the antimeridian."""
+        if ground.centre is None:
+            return None
+        edge = self.frame.outline()
+        lon, lat = ground.to_crs(LONLAT, edge.real, edge.imag)
+        lon = np.unwrap(lon, period=360)
+        if np.ptp(lon) > 300:  # around a pole
+            return (
+                [-180, lat.min().item(), 180, 90]
+                if lat[0] > 0
+                else [-180, -90, 180, lat.max().item()]
+            )
+        west, east = ((end + 180) % 360 - 180 for end in (lon.min(), lon.max()))
+        return np.round([west, lat.min(), east, lat.max()], 7).tolist()
 
     def as_json(self) -> Json:
         return {"bbox": list(self.box), "width": self.width, "height": self.height}

@@ -102,6 +102,12 @@ class BandSchema(Schema):
 class MapResultSchema(ScenarioResultSchema):
     crs = fields.String(required=True)
     grid = fields.Nested(GridResultSchema, required=True)
+    extent = fields.List(
+        fields.Float(),
+        required=True,
+        allow_none=True,
+        metadata={"description": "West, south, east and north in degrees; null for `local`."},
+    )
     bands = fields.List(fields.Nested(BandSchema), required=True)
     levels = fields.List(fields.Float(), required=True)
     contours = fields.Integer(required=True, metadata={"description": "The number of lines."})
