@@ -7,6 +7,7 @@ from flask.json.provider import DefaultJSONProvider
 
 from aforo_api import dispatch, documentation, edge, health, metrics, problems
 from aforo_api.call import Service
+from aforo_api.ogc import routes as ogc
 from aforo_api.routing import Route
 from aforo_api.v1 import (
     analyses,
@@ -38,6 +39,7 @@ ROUTES: list[Route] = [
     *reanalyses.routes,
     *changes.routes,
     *keys.routes,
+    *ogc.routes,
     *health.routes,
     *metrics.routes,
 ]
