@@ -1,14 +1,15 @@
 """Least squares for the classical methods, and 95% intervals for what follows from a line."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import stdtrit
+from numpy.typing import ArrayLike
 
 from aforo.interpretation.estimate import Value
-from aforo.types import Floats
+from aforo.interpretation.uncertainty import IGNORANCE, student_factor
+from aforo.types import Floats, Json
 
 # An interval that reaches a thousand times the value tells nothing.
 _WIDEST = math.log(1000)
@@ -24,74 +25,95 @@ class Coefficients:
     covariance: Floats
     freedom: float
     residuals: Floats
-
-    @property
-    def rmse(self) -> float:
-        return float(np.sqrt(np.mean(self.residuals**2)))
+    autocorrelation: float = 0.0
+    widening: float = 1.0  # of the errors, for that autocorrelation
 
     def error(self, index: int) -> float:
         return math.sqrt(max(self.covariance[index, index], 0.0))
 
-    def stands_out(self, index: int, errors: float = 2.0) -> bool:
-        """Whether a coefficient lies that many standard errors from zero."""
-        return bool(abs(self.values[index]) > errors * self.error(index))
+    def stands_out(self, index: int) -> bool:
+        """Whether a coefficient's 95% interval leaves out zero."""
+        factor = student_factor(self.freedom) if self.freedom else 0.0
+        return bool(abs(self.values[index]) > factor * self.error(index))
 
-    def spread(self, formula: Callable[[Floats], float]) -> float:
-        """The standard error of `formula(values)`, to first order."""
-        steps = 1e-4 * np.sqrt(np.maximum(np.diag(self.covariance), 0))
-        gradient = np.array(
-            [
-                (formula(self.values + step) - formula(self.values - step)) / (2 * size)
-                if size
-                else 0.0
-                for step, size in zip(np.diag(steps), steps, strict=True)
-            ]
-        )
-        return math.sqrt(max(gradient @ self.covariance @ gradient, 0.0))
+    def without_errors(self) -> "Coefficients":
+        return replace(self, covariance=np.zeros_like(self.covariance), freedom=0)
 
-    def value(self, formula: Callable[[Floats], float], unit: str = "") -> Value:
-        """`formula(values)`, with an interval even about it."""
-        value = float(formula(self.values))
+    def mapped(self, formula: Callable[[Floats], ArrayLike]) -> "Coefficients":
+        """`formula(values)`, with its covariance to first order."""
+        values = np.asarray(formula(self.values), float)
+        slopes = np.zeros((values.size, self.values.size))
+        for index, direction in enumerate(np.eye(self.values.size)):
+            if size := min(1e-4 * self.error(index), 1e-4 * abs(self.values[index]) or math.inf):
+                ahead, behind = (formula(self.values + way * size * direction) for way in (1, -1))
+                slopes[:, index] = np.subtract(ahead, behind) / (2 * size)
+        return replace(self, values=values, covariance=slopes @ self.covariance @ slopes.T)
+
+    def value(self, index: int, unit: str = "") -> Value:
+        """A coefficient, with an interval even about it."""
+        value = float(self.values[index])
         if not self.freedom:
             return Value(value, unit)
-        half = stdtrit(self.freedom, 0.975) * self.spread(formula)
+        half = student_factor(self.freedom) * self.error(index)
         return Value(value, unit, value - half, value + half)
 
-    def positive(self, logarithm: Callable[[Floats], float], unit: str = "") -> Value:
-        """exp(`logarithm(values)`), with an interval that stays above zero."""
-        return positive_value(logarithm(self.values), self.spread(logarithm), self.freedom, unit)
+    def exponential(self, index: int, unit: str = "") -> Value:
+        """The value whose logarithm a coefficient is."""
+        logarithm = float(self.values[index])
+        value = math.exp(min(max(logarithm, -_LARGEST_LOG), _LARGEST_LOG))
+        half = student_factor(self.freedom) * self.error(index) if self.freedom else math.inf
+        if half > _WIDEST or abs(logarithm) > _LARGEST_LOG:
+            return Value(value, unit)
+        return Value(value, unit, value * math.exp(-half), value * math.exp(half))
+
+    def exponentials(self, units: dict[str, str]) -> dict[str, Value]:
+        """The first coefficients' exponentials, under the names that `units` lists in order."""
+        return {name: self.exponential(row, unit) for row, (name, unit) in enumerate(units.items())}
+
+    def as_details(self, names: Collection[str]) -> Json:
+        """A result's `covariance`, where the first coefficients are the logarithms of `names`."""
+        matrix = self.covariance[: len(names), : len(names)]
+        errors = np.sqrt(np.maximum(np.diag(matrix), 0))
+        if not errors.all() or errors.max() > IGNORANCE:
+            return {}
+        covariance = {
+            "parameters": list(names),
+            "matrix": matrix.tolist(),
+            "correlation": np.clip(matrix / np.outer(errors, errors), -1, 1).tolist(),
+            "degrees_of_freedom": float(self.freedom),
+            "autocorrelation": self.autocorrelation,
+        }
+        return {"covariance": covariance}
 
 
-def positive_value(logarithm: float, error: float, freedom: float, unit: str = "") -> Value:
-    """A value from its logarithm and that logarithm's standard error."""
-    value = math.exp(min(max(logarithm, -_LARGEST_LOG), _LARGEST_LOG))
-    half = stdtrit(freedom, 0.975) * error if freedom else math.inf
-    if half > _WIDEST or abs(logarithm) > _LARGEST_LOG:
-        return Value(value, unit)
-    return Value(value, unit, value * math.exp(-half), value * math.exp(half))
+def root_mean_square(residuals: Floats) -> float:
+    return float(np.sqrt(np.mean(residuals**2)))
 
 
-def _readings_per_independent_one(residuals: Floats, unknowns: int) -> float:
-    """(1 + ρ)/(1 − ρ), with ρ the correlation between one residual and the next."""
+def _autocorrelation(residuals: Floats, unknowns: int) -> float:
+    """Between one residual and the next."""
     count, squares = residuals.size, float(residuals @ residuals)
     if count < unknowns + 4 or not squares:
-        return 1.0
+        return 0.0
     seen = float(residuals[1:] @ residuals[:-1]) / squares
-    # Fitting takes the slowest drift out of the residuals, so they understate ρ.
-    correlation = min(max(seen + (unknowns + 4 * seen) / count, 0.0), 0.99)
-    return min((1 + correlation) / (1 - correlation), count / 2)
+    # Fitting takes the slowest drift out of the residuals, so they understate it.
+    return min(max(seen + (unknowns + 4 * seen) / count, 0.0), 0.99)
 
 
 def _with_errors(values: Floats, design: Floats, residuals: Floats, serial: bool) -> Coefficients:
     count, unknowns = design.shape
     if count <= unknowns:
         return Coefficients(values, np.zeros((unknowns, unknowns)), 0, residuals)
-    crowding = _readings_per_independent_one(residuals, unknowns) if serial else 1.0
+    correlation = _autocorrelation(residuals, unknowns) if serial else 0.0
+    readings_per_independent_one = min((1 + correlation) / (1 - correlation), count / 2)
     scales = _column_scales(design)
     inverse = np.linalg.pinv(design / scales, rcond=0) / scales[:, None]
-    variance = crowding * float(residuals @ residuals) / (count - unknowns)
-    freedom = max((count - unknowns) / crowding, min(count - unknowns, 3))
-    return Coefficients(values, variance * inverse @ inverse.T, freedom, residuals)
+    spare = count - unknowns
+    variance = readings_per_independent_one * float(residuals @ residuals) / spare
+    freedom = max(spare / readings_per_independent_one, min(spare, 3))
+    widening = math.sqrt(readings_per_independent_one)
+    covariance = variance * inverse @ inverse.T
+    return Coefficients(values, covariance, freedom, residuals, correlation, widening)
 
 
 def _column_scales(design: Floats) -> Floats:
