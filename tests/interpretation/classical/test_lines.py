@@ -30,8 +30,8 @@ def test_cooper_jacob_recovers_theis(steps, distances):
 def test_the_line_starts_where_u_is_small_enough(max_u):
     wells = wells_at(CONSTANT, 85)
     time = wells["P85"][1]
-    u = 85**2 * 2e-4 / (4 * 200 * time)
     result = fit("cooper_jacob", CONSTANT, wells, max_u=max_u)
+    u = 85**2 * value(result, "storativity") / (4 * value(result, "transmissivity") * time)
     assert result["wells"][0]["used"] == [[time[u <= max_u][0], 2.0]]
 
 
