@@ -3,11 +3,12 @@
 from flask import request
 
 from aforo.errors import InputError
+from aforo.readers.limits import MAX_BYTES
 from aforo.types import Json
 from aforo_api.routing import BINARY
 from aforo_store.documents import Original
 
-MAX_UPLOAD_BYTES = 512 * 2**20
+MAX_UPLOAD_BYTES = MAX_BYTES
 BAROMETER = "barometer"
 
 

@@ -13,7 +13,7 @@ from sqlalchemy import Connection
 from aforo.analyses.catalogue import KINDS
 from aforo.analyses.kind import Kind
 from aforo.errors import InputError
-from aforo.readings import Readings
+from aforo.readers import read_observations
 from aforo.schemas.aquifer_tests import AquiferTestSchema
 from aforo.schemas.fields import load
 from aforo.schemas.wells import WellSchema
@@ -21,6 +21,7 @@ from aforo.types import Json
 from aforo_cli.printing import describe_fit, describe_warnings
 from aforo_store import analyses, aquifer_tests, ledger, observations, versions, wells
 from aforo_store.database import Database
+from aforo_store.documents import Original
 from aforo_store.errors import ConflictError
 
 _WHO = "demo"
@@ -50,10 +51,14 @@ def _add_site(connection: Connection, demo: Json) -> None:
     test = load(AquiferTestSchema(), demo["test"])
     with suppress(ConflictError):
         aquifer_tests.save(connection, test, replace=False)
-        days = [minutes / 1440 for minutes in demo["readings"]["minutes"]]
-        readings = Readings.of(days, demo["readings"]["drawdown"])
-        observed = test["observed"][0]["well"]
-        observations.save(connection, test["id"], observed, readings, {}, {}, created_by=_WHO)
+        rows = map("{},{}\n".format, demo["readings"]["minutes"], demo["readings"]["drawdown"])
+        file = Original(f"time_min,drawdown_m\n{''.join(rows)}".encode(), "readings.csv")
+        well = test["observed"][0]["well"]
+        upload = read_observations(file.data, test=test, well=well)
+        kept = observations.keep(connection, {"file": file})
+        observations.save(
+            connection, test["id"], well, upload.series[well], upload.read_as, kept, created_by=_WHO
+        )
 
 
 def _run(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Table, select
+from sqlalchemy import ColumnElement, Connection, Row, Select, Table, func, select
 
 from aforo.errors import TooLargeError
 from aforo.readings import Readings
@@ -14,6 +14,7 @@ from aforo_store.database import record_change, upsert
 from aforo_store.documents import Original, Precondition, always, check
 from aforo_store.errors import NotFoundError
 from aforo_store.tables import analysis_uses, now, observations, uploads
+from aforo_store.tables import blobs as blob_table
 
 MAX_READINGS = 20_000_000  # of one well in one test
 _READ_AS_KEPT = 20  # a logger may add readings every hour; `uploads` keeps the whole history
@@ -47,13 +48,46 @@ def of_test(connection: Connection, test_id: str) -> Sequence[Row[Any]]:
     return connection.execute(query.order_by(observations.c.well_id)).all()
 
 
+def uploads_of(test_id: str, well_id: str | None = None) -> Select[Any]:
+    """The files behind a test's readings, each with its `size`."""
+    query = select(uploads, blob_table.c.size).join(blob_table).where(uploads.c.test_id == test_id)
+    return query.where(uploads.c.well_id == well_id) if well_id else query
+
+
+def latest_uploads(connection: Connection, test_id: str) -> dict[str, Row[Any]]:
+    """By well, the newest file of readings."""
+    newest = (
+        select(func.max(uploads.c.seq))
+        .where(uploads.c.test_id == test_id, uploads.c.role == "file", uploads.c.in_use)
+        .group_by(uploads.c.well_id)
+    )
+    rows = connection.execute(select(uploads).where(uploads.c.seq.in_(newest)))
+    return {row.well_id: row for row in rows}
+
+
+def get_upload(connection: Connection, test_id: str, number: str) -> Row[Any]:
+    serial = int(number) if number.isdigit() and len(number) <= 9 else 0
+    upload = connection.execute(uploads_of(test_id).where(uploads.c.seq == serial)).first()
+    if upload is None:
+        raise NotFoundError(f"Test {test_id} has no upload {number}. List those that it has.")
+    return upload
+
+
+def keep(connection: Connection, originals: Mapping[str, Original]) -> list[Json]:
+    """Store an upload's files, once however many wells they serve, for `save` to refer to."""
+    return [
+        {"role": role, "digest": blobs.put(connection, file.data), "filename": file.filename}
+        for role, file in originals.items()
+    ]
+
+
 def save(
     connection: Connection,
     test_id: str,
     well_id: str,
     readings: Readings,
     read_as: Json,
-    originals: Mapping[str, Original],
+    originals: Sequence[Json],
     *,
     created_by: str,
     add: bool = False,
@@ -74,7 +108,10 @@ def save(
     if not changed and former and (add or former.read_as == history):
         return len(readings), False
 
-    row = {"digest": digest, "readings": len(readings), "read_as": history[-_READ_AS_KEPT:]}
+    # The test's start may not change while any readings were counted from it.
+    counted = [entry for entry in history[:-_READ_AS_KEPT] if "counted_from" in entry]
+    row = {"digest": digest, "readings": len(readings)}
+    row["read_as"] = counted[-1:] + history[-_READ_AS_KEPT:]
     row["updated_at"] = now()
     connection.execute(
         upsert(connection, observations)
@@ -83,17 +120,15 @@ def save(
     )
     if not add:
         _retire_uploads(connection, test_id, well_id)
-    for role, original in originals.items():
+    for original in originals:
         connection.execute(
             uploads.insert().values(
                 test_id=test_id,
                 well_id=well_id,
-                role=role,
-                digest=blobs.put(connection, original.data),
-                filename=original.filename,
                 read_as=read_as,
                 in_use=True,
                 created_by=created_by,
+                **original,
             )
         )
     if changed:

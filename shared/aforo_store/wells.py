@@ -1,13 +1,15 @@
 """The registry of wells."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Select, and_, or_, select
+from sqlalchemy import ColumnElement, Connection, Select, and_, bindparam, or_, select
 
 from aforo.geography import LOCAL, to_lonlat
 from aforo.types import Json
 from aforo_store import publication, uses
+from aforo_store.database import in_batches, record_change, take_turn
 from aforo_store.documents import Documents, Precondition, always, check, some_of
 from aforo_store.errors import ConflictError
 from aforo_store.tables import analysis_uses, test_wells, wells
@@ -31,6 +33,35 @@ def save(
 ) -> bool:
     """Store a well, and say whether it is new."""
     return WELLS.save(connection, well, precondition, replace) is None
+
+
+def save_many(connection: Connection, bodies: Sequence[Json]) -> tuple[list[str], list[str]]:
+    """Store or replace wells. Returns the ids of those created, and of those changed."""
+    take_turn(connection, "well imports")  # two that lock the same wells could deadlock
+    created: list[str] = []
+    updated: list[str] = []
+    for batch in in_batches(bodies):
+        rows = [WELLS.row_of(body) for body in batch]
+        stored = select(wells.c.id, wells.c.etag).where(wells.c.id.in_([r["id"] for r in rows]))
+        locked = connection.execute(stored.with_for_update(key_share=True))
+        etags = {row.id: row.etag for row in locked}
+        if new := [row for row in rows if row["id"] not in etags]:
+            connection.execute(wells.insert(), new)
+        if changed := [row for row in rows if etags.get(row["id"], row["etag"]) != row["etag"]]:
+            update = wells.update().where(wells.c.id == bindparam("stored_id"))
+            connection.execute(update, [row | {"stored_id": row["id"]} for row in changed])
+        created += [row["id"] for row in new]
+        updated += [row["id"] for row in changed]
+    for action, well_ids in (("created", created), ("updated", updated)):
+        for well_id in well_ids:
+            record_change(connection, "well", well_id, action)
+    return created, updated
+
+
+def names(connection: Connection, test_id: str) -> dict[str, str]:
+    """By id, the names of those of a test's wells that have one."""
+    bodies = (row.body for row in connection.execute(query(test=test_id)))
+    return {body["id"]: body["name"] for body in bodies if "name" in body}
 
 
 def delete(connection: Connection, well_id: str, precondition: Precondition = always) -> None:

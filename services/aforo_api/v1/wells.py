@@ -1,6 +1,6 @@
 """/v1/wells"""
 
-from aforo.schemas.fields import Id, Text
+from aforo.schemas.fields import Id, StrictSchema, Text
 from aforo.schemas.wells import WellSchema
 from aforo.types import Json
 from aforo_api import lists
@@ -26,11 +26,15 @@ EXAMPLE = {
 }
 
 
-class WellQuery(lists.PageQuery):
+class WellFilters(StrictSchema):
     q = Text(metadata={"description": "Words of the id or the name, in any case."})
     bbox = BoundingBox()
     test = Id(metadata={"description": "Only the wells of this test."})
     updated_since = lists.Instant()
+
+
+class WellQuery(lists.PageQuery, WellFilters):
+    """A page of the wells that the filters let through."""
 
 
 @routes.add(

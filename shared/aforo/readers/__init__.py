@@ -1,4 +1,14 @@
-"""Field sheets and logger files, to readings."""
+"""Field sheets and logger files, to readings. docs/files.md says what is accepted.
+
+A file goes through these, in order:
+
+    formats      bytes to a table (decoding, splitting, workbook, markup, loggers, table)
+    parts        the table to each well's rows (columns, headings, times, dates, levels, decimals)
+    series       the rows onto the test's own time (clocks, zones)
+    drawdown     levels to drawdown (static, senses, barometer)
+
+Registries of wells are read by `well_import` and written by `well_export`.
+"""
 
 from aforo.readers.observations import Upload, preview, read_observations
 from aforo.readers.options import ReadOptionsSchema

@@ -13,6 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from aforo.errors import TooLargeError
+from aforo.readers.limits import MAX_SHAPES
+
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Texts = NDArray[Any]
@@ -108,12 +111,24 @@ class Cells:
     def matching(self, form: re.Pattern[str]) -> Iterator[tuple[re.Match[str], Indices]]:
         """Each shape that has this form, with rows that have the shape, a chunk at a time."""
         shapes, codes = self._shapes
+        found = [
+            (code, match)
+            for code, shape in enumerate(shapes)
+            if len(shape) <= _LONGEST_VALUE and (match := form.fullmatch(shape))
+        ]
+        if len(found) > MAX_SHAPES:
+            raise TooLargeError(
+                f"A column's values are written in more than {MAX_SHAPES:,} ways. Put remarks in "
+                "a column of their own.",
+                "file",
+            )
+        if not found:
+            return
         rows = np.argsort(codes, kind="stable")
         bounds = np.concatenate([[0], np.cumsum(np.bincount(codes))])
-        for code, shape in enumerate(shapes):
-            if len(shape) <= _LONGEST_VALUE and (match := form.fullmatch(shape)):
-                for start in range(bounds[code], bounds[code + 1], CHUNK):
-                    yield match, rows[start : min(start + CHUNK, bounds[code + 1])]
+        for code, match in found:
+            for start in range(bounds[code], bounds[code + 1], CHUNK):
+                yield match, rows[start : min(start + CHUNK, bounds[code + 1])]
 
 
 def fill_down(present: Mask) -> Indices:

@@ -9,18 +9,24 @@ from aforo.errors import InputError
 from aforo.readers import loggers, markup, splitting, workbook
 from aforo.readers.account import Account, quoted
 from aforo.readers.decoding import check_size, decode
-from aforo.readers.headings import plain
+from aforo.readers.setting import Setting
 from aforo.readers.splitting import Row
 from aforo.readers.table import Header, Table, find_header, head_of, read_table
 from aforo.types import Json
 
 
-def open_table(data: bytes, options: Json, account: Account, well: str | None = None) -> Table:
+def open_table(
+    data: bytes,
+    options: Json,
+    account: Account,
+    setting: Setting | None = None,
+    well: str | None = None,
+) -> Table:
     """The table of readings in `data`. Of several sheets, one named as `well` is the one."""
     check_size(data)
     if workbook.is_workbook(data):
         account.record(format="xlsx")
-        table = _from_workbook(data, options, account, well)
+        table = _from_workbook(data, options, account, setting or Setting(), well)
     else:
         table = _from_text(data, options, account)
     table.logger = table.logger or loggers.find_make(table)
@@ -28,15 +34,34 @@ def open_table(data: bytes, options: Json, account: Account, well: str | None = 
     return table
 
 
-def _from_workbook(data: bytes, options: Json, account: Account, well: str | None) -> Table:
+def well_sheets(data: bytes, options: Json, setting: Setting) -> dict[str | None, str]:
+    """By well, the sheet that is named for it, in a workbook that has one for each."""
+    if not workbook.is_workbook(data) or "sheet" in options:
+        return {}
+    found: dict[str | None, str] = {}
+    for name in workbook.open_sheets(data, None):
+        if (well := setting.well_in(name)[0]) in found:
+            raise InputError(
+                f"The sheets {quoted([found[well], name])} are both named for {well}. Choose one "
+                "with `sheet`.",
+                "sheet",
+            )
+        if well in setting.observed:
+            found[well] = name
+    return found
+
+
+def _from_workbook(
+    data: bytes, options: Json, account: Account, setting: Setting, well: str | None
+) -> Table:
     found: dict[str, tuple[list[Row], Header, Iterator[Row]]] = {}
     for name, read in workbook.open_sheets(data, options.get("sheet")).items():
-        rows = read()
+        rows = workbook.as_text(read())
         head = head_of(rows)
         if header := find_header(head):
             found[name] = head, header, rows
     names = (
-        [name for name in found if well and plain(name) == plain(well)]
+        [name for name in found if well and setting.well_in(name)[0] == well]
         or [name for name, (_, header, _) in found.items() if header.has_level]
         or list(found)
     )
@@ -77,8 +102,14 @@ def _from_text(data: bytes, options: Json, account: Account) -> Table:
 def _refuse_shifted_cells(table: Table, headings: int) -> None:
     """Numbers beyond the last heading mean that the headings are not over their own columns."""
     for column in table.columns[headings:]:
-        rows = np.flatnonzero(np.isfinite(column.numbers.with_mark("point")))
-        if rows.size:
+        if column.cells.content != "number":
+            continue
+        is_bare = ~np.isnan(column.numbers.certain)
+        is_bare[column.numbers.doubtful] = True
+        for with_unit in column.numbers.units.values():
+            is_bare[with_unit] = False
+        rows = np.flatnonzero(is_bare)
+        if rows.size > (0 if table.separator == "comma" else is_bare.size / 2):
             cause = (
                 "If commas mark the decimals too, save the file with semicolons between columns."
                 if table.separator == "comma"

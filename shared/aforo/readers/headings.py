@@ -61,7 +61,9 @@ RECOVERY = _any_of("recover* recupera* residual ascenso remontee t' s'")
 STATIC = _any_of("static estatic[oa] swl ne n_e rest_(water_)?level initial_(water_)?level")
 _SINCE_STOP = _any_of("stop* ceased shut* off parada paro detencion cese desliga* t'")
 _ELAPSED = _any_of("elapsed transcurrido decorrido acum* cumul* since desde duration duracion et")
-_CLOCK = _any_of("clock hora horario reloj of_day date fecha data datum heure uhrzeit")
+_CLOCK = _any_of(
+    "clock hora horario reloj of_day timestamp date(time)? fecha data datum heure uhrzeit"
+)
 _ROLES = {
     "time": _any_of(
         "times? tiempos? tempos? temps zeit tijd elapsed duration duracion dates? datetime "
@@ -206,7 +208,7 @@ def meaning(heading: str) -> Meaning:
         return Meaning("barometer", "pressure", unit_in(heading, "level"))
     named = {role: match.start() for role, form in _ROLES.items() if (match := form.search(words))}
     if STATIC.search(words) and "time" not in named and not _LEVEL_KINDS["drawdown"].search(words):
-        return Meaning("static", unit=unit_in(heading, "level"))
+        return Meaning("static", _level_kind(words), unit_in(heading, "level"))
     if not named:
         return _without_a_name(heading, words)
     role = min(named, key=lambda role: (unit_in(heading, role) is None, named[role]))

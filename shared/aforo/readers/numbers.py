@@ -26,18 +26,26 @@ class Numbers:
     doubtful: Indices  # cells such as 1,234
     units: dict[str, Indices]  # the cells that each text follows, as in 12 cm
 
-    def with_mark(self, mark: str) -> Floats:
-        values = self.certain.copy()
-        for match, rows in Cells(self.cells.texts[self.doubtful]).matching(NUMBER):
-            values[self.doubtful[rows]] = _convert(self.cells, self.doubtful[rows], match, mark)
+    def with_mark(self, rows: Indices, mark: str) -> Floats:
+        """The values of these doubtful rows, if `mark` is the decimal mark."""
+        values = np.empty(rows.size)
+        for match, some in Cells(self.cells.texts[rows]).matching(NUMBER):
+            values[some] = _convert(self.cells, rows[some], match, mark)
         return values
 
-    def in_unit(self, mark: str, size_of: Callable[[str], float | None]) -> Floats:
-        """The values, each times the size of the unit typed after it. An unknown one makes NaN."""
-        values = self.with_mark(mark)
+    def sized(
+        self, values: Floats, size: float | None, size_of: Callable[[str], float | None]
+    ) -> Floats | None:
+        """`values` times the size of the unit typed after each, or else times `size`.
+
+        An unknown unit makes NaN. The answer is None if a value needs `size` and there is none.
+        """
+        sizes = np.full(values.size, size or 0, dtype=float)
         for unit, rows in self.units.items():
-            values[rows] *= size_of(unit) or np.nan
-        return values
+            sizes[rows] = size_of(unit if "/" in unit else unit.lower().rstrip(".")) or np.nan
+        sized = values * sizes
+        is_bare = (sizes == 0) & (np.abs(values) > 0)
+        return None if is_bare.any() else sized
 
 
 def read_numbers(cells: Cells) -> Numbers:

@@ -19,6 +19,7 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
 _SAMPLED_LINES = 60
 _SAMPLED_CELLS = 40
 _HALF_OF_DAY = re.compile(r"(?<=\d) ([ap]\.?) ?(m\.?)(?!\S)", re.IGNORECASE)
+_MISCUT = re.compile(r"\d(\t|  )\s*[-\d]|^\d+ (\d\d?|\d{4,})$|,$")
 _WORD = re.compile(r"\S+")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _WORD_WITH_UNIT = re.compile(r"(?:[(\[][^()\[\]]*[)\]]|\S)+(?: [(\[][^()\[\]]*[)\]])?")
@@ -35,27 +36,42 @@ def _sample(file: TextFile) -> list[str]:
 
 
 def find_separator(file: TextFile) -> str:
-    """The name of the separator that cuts the most lines into the cleanest values, or `spaces`."""
+    """The name of the separator that cuts the most lines into values, or `spaces`.
+
+    Commas and spaces also stand inside numbers and dates, so they win only where no other serves.
+    """
     lines = [line[:2000] for line in _sample(file)]
-
-    def merit(name: str) -> tuple[int, int, int]:
-        cut_lines = clean = cut_at_all = 0
-        for line in lines:
-            cells = line.split() if name == "spaces" else _cells(line, SEPARATORS[name])
-            cells = [cell for cell in cells[:_SAMPLED_CELLS] if re.search(r"\d", cell)]
-            if name == "spaces":
-                cells = [cell for cell in cells if content(tidy(cell)) != "date"] or cells
-            values = _count_values(cells)
-            cut_lines += values >= 2
-            clean += 2 * values - len(cells) if values >= 2 else 0
-            cut_at_all += name != "spaces" and SEPARATORS[name] in line
-        return cut_lines, clean, cut_at_all
-
-    merits = {name: merit(name) for name in [*SEPARATORS, "spaces"]}
+    merits = {name: _merit(lines, name) for name in [*SEPARATORS, "spaces"]}
+    most = max(cut_lines for cut_lines, _, _ in merits.values())
+    for name in ("tab", "semicolon", "bar"):
+        if merits[name][0] > most / 2:
+            return "spaces" if name == "tab" and _is_padded_with_tabs(lines) else name
     return max(merits, key=merits.__getitem__)
 
 
-def _cells(line: str, separator: str) -> list[str]:
+def _merit(lines: list[str], name: str) -> tuple[int, int, int]:
+    """How many lines are cut into two values or more, how cleanly, and how many are cut at all."""
+    cut_lines = clean = cut_at_all = 0
+    for line in lines:
+        cells = line.split() if name == "spaces" else cells_of(line, SEPARATORS[name])
+        cells = [cell.strip() for cell in cells[:_SAMPLED_CELLS] if re.search(r"\d", cell)]
+        if name == "spaces":
+            cells = [cell for cell in cells if content(tidy(cell)) != "date"] or cells
+        values = _count_values(cell for cell in cells if not _MISCUT.search(cell))
+        cut_lines += values >= 2
+        clean += 2 * values - len(cells) if values >= 2 else 0
+        cut_at_all += name != "spaces" and SEPARATORS[name] in line
+    return cut_lines, clean, cut_at_all
+
+
+def _is_padded_with_tabs(lines: list[str]) -> bool:
+    """Whether rows with as many cells have them after different numbers of tabs, to line up."""
+    rows = [line.rstrip() for line in lines if _count_values(line.split("\t")) >= 2]
+    stops = {tuple(word.start() for word in _WORD.finditer(row.expandtabs())) for row in rows}
+    return len(stops) == 1 and len({row.count("\t") for row in rows}) > 1
+
+
+def cells_of(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 

@@ -18,6 +18,7 @@ from aforo.readers.splitting import Row
 
 _RULE = re.compile(r"[-=_:+*`~ ]*")
 _LONGEST_HEADING = 300
+_MOST_TABLES = 50
 _CELLS_AT_ONCE = 200_000
 
 
@@ -87,7 +88,7 @@ def find_header(head: list[Row]) -> Header | None:
     """The headings of the first table of times and levels, or else of the likeliest table."""
     rows = [cells for _, cells in head]
     values = [{at for at, cell in enumerate(cells[:100]) if content(cell)} for cells in rows]
-    found: list[tuple[tuple[bool, bool, int, bool, int], Header]] = []
+    found: list[tuple[Header, int]] = []  # each with its first row that has a time
     for top, cells in enumerate(rows):
         times = {
             at
@@ -103,14 +104,20 @@ def find_header(head: list[Row]) -> Header | None:
         body = top + 1
         while body < min(first, top + 4) and not values[body] and _is_subheading(rows[body]):
             body += 1
-        header = Header(top, body, _merged(rows[top:body]))
-        has_readings = any(len(held) >= 2 for held in values[first : first + 200])
-        merit = has_readings, header.has_level, -first, not _is_units(cells), top
-        found.append((merit, header))
-    best = max(found, key=lambda entry: entry[0], default=None)
-    if best and best[0][0]:
-        return best[1]
-    return _unnamed_header(rows, values) or (best[1] if best else None)
+        found.append((Header(top, body, _merged(rows[top:body])), first))
+        if len(found) == _MOST_TABLES:
+            break
+
+    def merit(entry: tuple[Header, int]) -> tuple[bool, bool, int, bool, int]:
+        header, first = entry
+        end = min((other.top for other, _ in found if other.top > first), default=len(rows))
+        has_readings = any(len(held) >= 2 for held in values[first:end])
+        return has_readings, header.has_level, -first, not _is_units(rows[header.top]), header.top
+
+    best = max(found, key=merit, default=None)
+    if best and merit(best)[0]:
+        return best[0]
+    return _unnamed_header(rows, values) or (best[0] if best else None)
 
 
 def _unnamed_header(rows: list[list[str]], values: list[set[int]]) -> Header | None:

@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import partial
@@ -15,6 +15,8 @@ from aforo.readers.decoding import too_many_rows
 from aforo.readers.limits import MAX_ROWS, MAX_SHEETS, MAX_UNPACKED_BYTES
 from aforo.readers.markup import refuse_entities
 from aforo.readers.splitting import Row
+
+TypedRow = tuple[int, Sequence[Any]]
 
 _LIKE_THOUSANDS = re.compile(r"-?\d{1,3}\.\d{3}")
 
@@ -61,7 +63,7 @@ def _too_many_sheets() -> TooLargeError:
     )
 
 
-def open_sheets(data: bytes, name: str | None) -> dict[str, Callable[[], Iterator[Row]]]:
+def open_sheets(data: bytes, name: str | None) -> dict[str, Callable[[], Iterator[TypedRow]]]:
     """A way to read each visible sheet, or only the one with this `name`."""
     import openpyxl
 
@@ -85,17 +87,21 @@ def open_sheets(data: bytes, name: str | None) -> dict[str, Callable[[], Iterato
     return {sheet.title: partial(_rows, sheet) for sheet in sheets}
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _rows(sheet: Any) -> Iterator[TypedRow]:
     sheet.reset_dimensions()  # some programs state a wrong size, which would hide rows
     with _damage_refused():
         for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
             if number > MAX_ROWS:
                 raise too_many_rows()
             if values:
-                yield number, [_text(value) for value in values]
+                yield number, values
 
 
-def _text(value: Any) -> str:
+def as_text(rows: Iterator[TypedRow]) -> Iterator[Row]:
+    return ((number, list(map(cell_text, values))) for number, values in rows)
+
+
+def cell_text(value: Any) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, float):

@@ -103,4 +103,4 @@ def test_without_a_key_nothing_else_shows(public):
             reply = public.send(route.method, path)
             if route.method != "GET" or ("<" in route.path and route.path.startswith("/v1/")):
                 assert reply.status_code == 401, path
-            assert reply.status_code != 200 or "secret" not in reply.text, path
+            assert reply.status_code != 200 or b"secret" not in reply.content, path

@@ -1,0 +1,150 @@
+"""Which columns hold levels, and whose they are."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from aforo.errors import InputError
+from aforo.readers.headings import Meaning, meaning
+from aforo.readers.levels import read_levels
+from aforo.readers.loggers import logger_meaning
+from aforo.readers.options import LEVEL_KINDS
+from aforo.readers.sheet import Sheet, names_of
+from aforo.readers.table import Column
+from aforo.readers.titles import mentions_recovery
+from aforo.units import factor
+
+_AGREEMENT = 0.021  # m: two columns, each rounded to the centimetre or to a twentieth of a foot
+
+
+def label_columns(sheet: Sheet) -> None:
+    """Give each column its meaning, and its well if it names one of the test's."""
+    table = sheet.table
+    for column in table.columns:
+        column.meaning = logger_meaning(table, column) if table.logger else meaning(column.heading)
+        if not table.logger and column.cells.content:
+            _take_off_well(sheet, column)
+            _inherit(column)
+    levels = sheet.with_role("level")
+    above = [sheet.setting.well_in(column.group)[0] for column in levels]
+    if len(set(above) - {None}) > 1:  # a single one is only a title
+        for column, well in zip(levels, above, strict=True):
+            column.well = column.well or well
+
+
+def _take_off_well(sheet: Sheet, column: Column) -> None:
+    well, rest = sheet.setting.well_in(column.heading)
+    whole, said = column.meaning, meaning(rest)
+    if well is None or (whole.role and not rest.strip()) or (whole.unit and not said.unit):
+        # A well called S or m must not take the sense out of a heading.
+        column.well = well if whole.role in (None, "well") else None
+        said = whole
+    else:
+        column.well = well
+    is_level = column.well and said.role in (None, "well") and column.cells.content == "number"
+    column.meaning = replace(said, role="level") if is_level else said
+
+
+def _inherit(column: Column) -> None:
+    """Under a cell that says "Drawdown (m)", a column needs to say no more than whose it is."""
+    own, above = column.meaning, meaning(column.group)
+    if column.cells.content != "number" or own.role not in (None, "well", "level"):
+        return
+    is_level = own.role == "level" or own.unit or any(map(str.isdigit, column.heading))
+    if above.role == "level" and is_level:
+        column.meaning = Meaning("level", own.kind or above.kind, own.unit or above.unit)
+    elif own.unit:
+        column.meaning = replace(own, role="level")
+
+
+def level_columns(sheet: Sheet, times: list[Column]) -> list[Column]:
+    """Every column that may hold levels."""
+    if chosen := sheet.chosen("level_column"):
+        if chosen.cells.content != "number" or chosen in times:
+            raise InputError(
+                f"The column {chosen.name!r} holds no levels. Set `level_column` to another of "
+                f"{sheet.headings()}.",
+                "level_column",
+            )
+        if chosen.meaning.role not in ("level", "barometer"):
+            chosen.meaning = Meaning("level", unit=chosen.meaning.unit)
+        return [chosen]
+    taken = [*times, *(sheet.chosen(f"{role}_column") for role in ("rate", "well", "barometer"))]
+    free = [c for c in sheet.table.columns if c.cells.content == "number" and c not in taken]
+    found = [column for column in free if column.meaning.role == "level"]
+    # A barometer's file may be previewed, but is no well's readings.
+    of_air = [column for column in free if column.meaning.role == "barometer"]
+    if of_air and (sheet.of_air or not (found or sheet.setting.observed)):
+        return of_air
+    if not found and len(free) == 1 and free[0].meaning.role in (None, "well"):
+        return free
+    if not found:
+        raise InputError(
+            f"No column holds water levels under a heading that Aforo knows. The columns are "
+            f"{sheet.headings()}. If one of them does, name it with `level_column`.",
+            "level_column",
+        )
+    return found
+
+
+def times_beside(sheet: Sheet, level: Column, times: list[Column]) -> list[Column]:
+    """Where tables stand side by side, the time columns of the one that `level` is in."""
+    between = [column.number for column in sheet.with_role("level")]
+    blocks = [[times[0]]]
+    for left, right in pairwise(times):
+        repeats = any(
+            (earlier.cells.content, earlier.meaning.role)
+            == (right.cells.content, right.meaning.role)
+            for earlier in blocks[-1]
+        )
+        if repeats and any(left.number < number < right.number for number in between):
+            blocks.append([])
+        blocks[-1].append(right)
+    on_the_left = [block for block in blocks if block[0].number < level.number]
+    has_levels = max(between, default=0) > blocks[-1][0].number
+    return (on_the_left or blocks)[-1] if has_levels else times
+
+
+def one_level(sheet: Sheet, columns: list[Column]) -> Column:
+    """Of one well's level columns, the one to read.
+
+    A sheet often has the depth, and the drawdown worked out from it; a logger has its pressure,
+    and a level worked out from that. Anything else is a question.
+    """
+    kinds = [*LEVEL_KINDS, None]
+    ranked = sorted(
+        columns, key=lambda c: (kinds.index(c.meaning.kind), not factor(c.meaning.unit or "", "m"))
+    )
+    best = ranked[0]
+    rivals = [
+        column
+        for column in ranked[1:]
+        if column.meaning.kind == best.meaning.kind and column.meaning.unit == best.meaning.unit
+    ] or [column for column in ranked[1:] if not _follows(sheet, best, column)]
+    if rivals:
+        raise InputError(
+            f"Several columns could be the level: {names_of([best, *rivals])}. Choose one with "
+            "`level_column`. If they are several wells', head each with its well's id.",
+            "level_column",
+        )
+    if ranked[1:]:
+        sheet.account.record(other_level_columns=[column.name for column in ranked[1:]])
+    return best
+
+
+def _follows(sheet: Sheet, best: Column, other: Column) -> bool:
+    is_rise = other.meaning.kind is None and mentions_recovery([other.heading])
+    return bool(sheet.table.logger) or is_rise or _in_step(sheet, best, other)
+
+
+def _in_step(sheet: Sheet, best: Column, other: Column) -> bool:
+    try:
+        first, second = (read_levels(sheet.quiet(), column).metres for column in (best, other))
+    except InputError:
+        return False
+    both = ~np.isnan(first + second)
+    if both.sum() < 0.9 * (~np.isnan(second)).sum():
+        return False
+    gaps = [(first + sign * second)[both] for sign in (1, -1)]
+    return any(not gap.size or np.ptp(gap) <= _AGREEMENT for gap in gaps)
