@@ -138,6 +138,7 @@ def test_the_leaky_regime(time, model, is_early):
     }
     found = calculate("leaky_regime", time=time, storativity=1e-3, **aquitard)
     assert (found["model"], found["early_form_holds"]) == (model, is_early)
+    assert bool(found["warnings"]) == (model == "hantush_jacob" and is_early)
     assert holds(found, early_form_until=1, hantush_jacob_from=0.36, late_storativity=4e-3 / 3)
 
 

@@ -13,7 +13,7 @@ from aforo.calculations.calculation import (
     refuse_unused,
     rows,
 )
-from aforo.errors import InputError
+from aforo.errors import InputError, Notice
 from aforo.schemas.fields import StrictSchema
 from aforo.types import Json
 
@@ -188,4 +188,11 @@ def leaky_regime(request: Json) -> Json:
     }
     if "storativity" in request:
         result["late_storativity"] = request["storativity"] + stored / 3
+    if _STORAGE_IGNORED_FROM * crossing < time < crossing:
+        message = (
+            f"Until {crossing:.3g} d the aquitard still releases water, and `hantush_jacob` "
+            "overstates drawdown: much so where the aquitard stores more than the aquifer. "
+            "`hantush` holds at all times."
+        )
+        result["warnings"] = [Notice("aquitard_still_draining", message)]
     return result
