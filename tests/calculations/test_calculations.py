@@ -127,10 +127,15 @@ def test_screens():
 
 
 @pytest.mark.parametrize(
-    ("time", "model", "is_early"),
-    [(0.3, "hantush", True), (0.5, "hantush_jacob", True), (1.1, "hantush_jacob", False)],
+    ("time", "model", "is_early", "warns"),
+    [
+        (0.3, "hantush", True, False),
+        (0.5, "hantush_jacob", True, True),
+        (1.1, "hantush_jacob", False, True),
+        (11, "hantush_jacob", False, False),
+    ],
 )
-def test_the_leaky_regime(time, model, is_early):
+def test_the_leaky_regime(time, model, is_early, warns):
     aquitard = {
         "aquitard_thickness": 10,
         "aquitard_conductivity": 1e-3,
@@ -138,7 +143,7 @@ def test_the_leaky_regime(time, model, is_early):
     }
     found = calculate("leaky_regime", time=time, storativity=1e-3, **aquitard)
     assert (found["model"], found["early_form_holds"]) == (model, is_early)
-    assert bool(found["warnings"]) == (model == "hantush_jacob" and is_early)
+    assert bool(found["warnings"]) == warns
     assert holds(found, early_form_until=1, hantush_jacob_from=0.36, late_storativity=4e-3 / 3)
 
 

@@ -79,6 +79,16 @@ def test_the_ends_of_the_range_agree_with_mpmath(aquifer, well, distance, time):
     assert unit_response(aquifer, well, distance, time) == pytest.approx(expected, rel=1e-8, abs=0)
 
 
+@pytest.mark.parametrize("model", [name for name in MODELS if not MODELS[name].water_table])
+@pytest.mark.parametrize("kind", WELLS)
+def test_whole_curves_across_the_range_agree_with_another_inversion(model, kind):
+    random = np.random.default_rng(list(f"{model} {kind}".encode()))
+    for case in (draw_case(random, model, kind, is_partial=False) for _ in range(4)):
+        expected = [by_modes(case.aquifer, case.well, case.distance, time) for time in TIMES]
+        least = 1e-12 / case.aquifer.transmissivity
+        assert case.curve() == pytest.approx(expected, rel=1e-7, abs=least)
+
+
 @every_model
 @pytest.mark.parametrize("kind", WELLS)
 @pytest.mark.parametrize("is_partial", [False, True])
