@@ -1,5 +1,6 @@
 """Who is calling, and whether they may."""
 
+import hmac
 import time
 
 from flask import g, request
@@ -7,10 +8,11 @@ from werkzeug.exceptions import Forbidden, TooManyRequests, Unauthorized
 
 from aforo_api.call import Service
 from aforo_api.routing import Access
-from aforo_store import keys, traffic
+from aforo_store import keys, sessions, traffic
 from aforo_store.keys import Caller
 
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+SESSION_COOKIE = "aforo_session"
 _HOW = "Send it as `Authorization: Bearer KEY`, or as the password of Basic authentication."
 
 
@@ -35,10 +37,10 @@ def key_needed() -> Unauthorized:
 
 def _identify(service: Service) -> Caller | None:
     if "Authorization" not in request.headers:
-        return None
+        return _signed_in(service)
     given = request.authorization
     if given and given.type == "basic":
-        _refuse_other_sites(service)
+        refuse_other_sites(service)
         secret = given.password
     else:
         # Werkzeug reads a token that has `=` inside as a list of parameters.
@@ -51,11 +53,32 @@ def _identify(service: Service) -> Caller | None:
     return caller
 
 
-def _refuse_other_sites(service: Service) -> None:
-    """A browser adds Basic credentials that it knows to any site's forms."""
-    origin = request.headers.get("Origin")
+def csrf_token() -> str:
+    """What a page sends with each change. Only pages served to this session can know it."""
+    return keys.digest_of(f"csrf {request.cookies.get(SESSION_COOKIE, '')}")
+
+
+def _signed_in(service: Service) -> Caller | None:
+    if SESSION_COOKIE not in request.cookies:
+        return None
+    with service.database.read() as connection:
+        digest = sessions.key_behind(connection, request.cookies[SESSION_COOKIE], sessions.COOKIE)
+        caller = keys.holder(connection, service.settings, digest) if digest else None
+    sent = request.headers.get("X-CSRF-Token", "").encode(errors="replace")
+    is_ours = request.method in SAFE_METHODS or hmac.compare_digest(sent, csrf_token().encode())
+    if caller and not is_ours:
+        raise Forbidden("This did not come from a page of this sign-in. Reload the page.")
+    return caller
+
+
+def refuse_other_sites(service: Service) -> None:
+    """Any site's form can sign a browser in, or make it send the Basic credentials it knows."""
     ours = (None, f"{request.scheme}://{request.host}", *service.settings.cors_origins)
-    if request.method not in SAFE_METHODS and origin not in ours:
+    is_ours = (
+        request.headers.get("Sec-Fetch-Site") == "same-origin"  # true behind any proxy
+        or request.headers.get("Origin") in ours
+    )
+    if request.method not in SAFE_METHODS and not is_ours:
         raise Forbidden("A page of another site sent this. Use a Bearer key there.")
 
 

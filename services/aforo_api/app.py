@@ -5,7 +5,7 @@ from collections.abc import Callable
 from flask import Flask
 from flask.json.provider import DefaultJSONProvider
 
-from aforo_api import dispatch, documentation, edge, health, metrics, problems
+from aforo_api import dispatch, documentation, edge, health, metrics, problems, web
 from aforo_api.call import Service
 from aforo_api.ogc import routes as ogc
 from aforo_api.routing import Route
@@ -17,10 +17,12 @@ from aforo_api.v1 import (
     jobs,
     keys,
     observations,
+    originals,
     previews,
     reanalyses,
     results,
     versions,
+    well_files,
     wells,
 )
 from aforo_store.database import Database
@@ -28,8 +30,10 @@ from aforo_store.settings import Settings
 
 ROUTES: list[Route] = [
     *wells.routes,
+    *well_files.routes,
     *aquifer_tests.routes,
     *observations.routes,
+    *originals.routes,
     *previews.routes,
     *analyses.routes,
     *versions.routes,
@@ -63,4 +67,5 @@ def create_app(settings: Settings, database: Database, wake: Callable[[], None])
     for route in ROUTES:
         dispatch.register(app, route)
     app.register_blueprint(documentation.blueprint(ROUTES))
+    web.install(app)
     return app

@@ -37,7 +37,7 @@ def precondition(etag: str | None) -> bool:
     """
     wanted, unwanted = (
         etag is not None
-        and (tags.star_tag or etag in {tag.partition(".")[0] for tag in tags.as_set(True)})
+        and (tags.star_tag or etag in {tag.partition(".")[0] for tag in tags.as_set(True) if tag})
         for tags in (request.if_match, request.if_none_match)
     )
     return (wanted or "If-Match" not in request.headers) and not unwanted

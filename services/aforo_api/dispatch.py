@@ -26,7 +26,7 @@ def _answer(route: Route, path: dict[str, str]) -> Response:
     service = current_service()
     request.max_content_length = route.max_bytes
     caller = access.admit(service, route.access)
-    _check_path(path)
+    check_path(path)
     with Call(service, caller) as call:
         if route.access != Access.ANYONE or route.query:  # monitors add parameters of their own
             call.query = parsing.load_query(route.query)
@@ -38,7 +38,7 @@ def _answer(route: Route, path: dict[str, str]) -> Response:
     return caching.conditional(response)
 
 
-def _check_path(path: dict[str, str]) -> None:
+def check_path(path: dict[str, str]) -> None:
     for name, part in path.items():
         pattern = _FEATURE_ID if name == "feature_id" else _PATH_PART
         if not pattern.fullmatch(part) or part in (".", ".."):

@@ -50,6 +50,8 @@ def serve(port: int, host: str, data: Path | None, demo: bool) -> None:
                 demonstration.run(database, work.wake, stop)
             _show_first_key(settings, database)
             url = settings.public_url or f"http://{servers.address(host, port)}"
+            if demo:
+                _show_sign_in_link(settings, database, url)
             click.echo(f"Aforo is serving at {url}, with its API at {url}/docs. Ctrl-C stops it.")
             _wait_for(stop)
     _exit_at_once()
@@ -151,6 +153,15 @@ def _show_first_key(settings: Settings, database: "Database") -> None:
         secret = keys.create_first(connection, settings)
     if secret:
         click.echo(f"Your admin key, shown only this once: {secret}")
+
+
+def _show_sign_in_link(settings: Settings, database: "Database", url: str) -> None:
+    from aforo_store import sessions
+
+    with database.write() as connection:
+        secret = sessions.admin_link(connection, settings)
+    if secret:
+        click.echo(f"Open the workbench, signed in: {url}/sign-in?link={secret}")
 
 
 def _stop_request() -> threading.Event:

@@ -8,7 +8,7 @@ import threading
 from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from celery.beat import Service as Beat
+from celery.beat import Scheduler, Service
 
 from aforo.types import Json
 from aforo_store.queue import make_celery
@@ -33,11 +33,9 @@ def start(settings: Settings) -> None:
     if settings.reanalysis_hour is not None:
         night = settings.reanalysis_hour, settings.timezone, settings.reanalysis_fits_new_tests
         entries[NIGHT_TASK] = _every(30, NIGHT_TASK, *night)
-    celery.conf.update(
-        beat_schedule=entries,
-        beat_scheduler="celery.beat:Scheduler",  # keeps no file
-    )
-    threading.Thread(target=Beat(celery).start, name="beat", daemon=True).start()
+    celery.conf.beat_schedule = entries
+    beat = Service(celery, scheduler_cls=Scheduler)  # unlike the default, it keeps no file
+    threading.Thread(target=beat.start, name="beat", daemon=True).start()
 
 
 def _every(seconds: int, task: str, *arguments: object) -> Json:

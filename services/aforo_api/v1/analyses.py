@@ -78,7 +78,7 @@ def reply_with(call: Call, analysis: Row[Any]) -> Response:
     return caching.tagged(jsonify(document), etag)
 
 
-def _save_and_run(call: Call, kind: Kind, body: Json, replace: bool) -> Response:
+def save_and_run(call: Call, kind: Kind, body: Json, replace: bool) -> Response:
     request = {name: value for name, value in body.items() if name != "id"}
     resolution = analyses.examine(call.read, kind, request)
     seq = analyses.save(
@@ -106,7 +106,7 @@ def _routes_of(kind: Kind) -> Routes:
         **starts_job,
     )
     def create(call: Call) -> Response:
-        return _save_and_run(call, kind, identified(call.body), replace=False)
+        return save_and_run(call, kind, identified(call.body), replace=False)
 
     @routes.add(
         "GET",
@@ -148,7 +148,7 @@ def _routes_of(kind: Kind) -> Routes:
         **starts_job,
     )
     def replace(call: Call, analysis_id: str) -> Response:
-        return _save_and_run(call, kind, identified(call.body, analysis_id), replace=True)
+        return save_and_run(call, kind, identified(call.body, analysis_id), replace=True)
 
     @routes.add(
         "POST",

@@ -59,7 +59,7 @@ class ReanalysisReportSchema(ReanalysisSchema):
     )
 
 
-def _describe(connection: Connection, row: Row[Any]) -> Json:
+def describe(connection: Connection, row: Row[Any]) -> Json:
     return {
         "id": row.id,
         "status": row.status,
@@ -81,7 +81,7 @@ def report(connection: Connection, reanalysis_id: str) -> Json:
     row = reanalyses.get(connection, reanalysis_id)
     found = reanalyses.changes(connection, row, lists.MAX_LIMIT)
     more = f"{link('reanalyses', row.id, 'changes')}?after={found.next_after}"
-    return _describe(connection, row) | {
+    return describe(connection, row) | {
         "changes": [_describe_change(job) for job in found.rows],
         "more_changes": None if found.next_after is None else more,
     }
@@ -119,7 +119,7 @@ def list_reanalyses(call: Call) -> Json:
     """List re-analyses, newest first."""
     table = tables.reanalyses
     found = lists.fetch(call, select(table), table.c.seq, newest_first=True)
-    return lists.listed(found, [_describe(call.read, row) for row in found.rows])
+    return lists.listed(found, [describe(call.read, row) for row in found.rows])
 
 
 @routes.add(

@@ -40,6 +40,7 @@ def test_if_match_guards_an_edit(api):
     assert api.put("/v1/wells/w", {"name": "3rd"}, headers={"If-Match": seen}).status_code == 412
     assert api.delete("/v1/wells/w", headers={"If-Match": seen}).status_code == 412
     assert api.put("/v1/wells/new", {}, headers={"If-Match": seen}).status_code == 412
+    assert api.delete("/v1/wells/w", headers={"If-Match": 'W/""'}).status_code == 412
     assert api.read("/v1/wells")["items"] == [{"id": "w", "name": "2nd"}]
 
 
