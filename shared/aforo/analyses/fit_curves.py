@@ -1,6 +1,6 @@
 """What a finished fit's plots and workbook show: each well's readings beside the method's curve."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,53 +10,16 @@ from aforo.analyses.kind import LoadReadings, Version
 from aforo.interpretation.candidate import Candidate, model_of
 from aforo.interpretation.classical import CLASSICAL_METHODS
 from aforo.interpretation.derivative import log_derivative
-from aforo.interpretation.field_test import FieldTest, Mask, ObservedWell
+from aforo.interpretation.field_test import FieldTest, Mask
 from aforo.interpretation.sample import thinned
 from aforo.interpretation.simulation import Simulation
 from aforo.interpretation.superposition import Superposition
+from aforo.rendering.curves import Curve, FitCurves, WellCurves
 from aforo.types import Floats, Json
 
 _CURVE_POINTS = 120
 _FEWEST_IN_A_STEP = 16
 _MOST_STEPS = 60  # with more changes of rate, the curve only joins the readings' times
-
-
-@dataclass(frozen=True, eq=False)
-class Curve:
-    """`drawdown` [m] and its smoothed `derivative` by log time [m] against elapsed `time` [d].
-
-    Either is NaN where nothing can be said.
-    """
-
-    time: Floats
-    drawdown: Floats
-    derivative: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class WellCurves:
-    """`readings` are thinned if dense, and hold those that the fit left out: see `used`.
-
-    `modelled` is the method's drawdown at the readings' times, and `model` its smooth curve.
-    """
-
-    well: ObservedWell
-    readings: Curve
-    used: Mask
-    modelled: Floats
-    model: Curve
-
-    @property
-    def residuals(self) -> Floats:
-        return self.readings.drawdown - self.modelled
-
-
-@dataclass(frozen=True)
-class FitCurves:
-    """`test` holds every reading that the request selected, unthinned."""
-
-    test: FieldTest
-    wells: list[WellCurves]
 
 
 def fit_curves(version: Version, load_readings: LoadReadings) -> FitCurves:

@@ -41,6 +41,16 @@ def check_test(test: FieldTest) -> None:
     for well in test.observed:
         for pumped in test.pumped:
             well.distance_to(pumped)
+    screens = {well.id: well.screen for well in test.observed}
+    screens |= {pumped.id: pumped.construction.screen for pumped in test.pumped}
+    for name, screen in screens.items():
+        if screen and test.thickness and screen.lies_outside(test.top, test.thickness):
+            raise InputError(
+                f"The screen of {name}, {screen.top:g} to {screen.bottom:g} m deep, lies outside "
+                f"the aquifer, {test.top:g} to {test.top + test.thickness:g} m deep. Check the "
+                "aquifer's `top` and `thickness`, or `ignore` partial_penetration.",
+                "test",
+            )
 
 
 def check_slug(test: FieldTest, candidate: Candidate) -> None:

@@ -11,7 +11,7 @@ from aforo.interpretation.noise import orthonormal
 from aforo.interpretation.simulation import aquifer_of
 from aforo.types import Floats
 
-_LEAST_GAIN = 0.3  # share of the sum of squares
+_LEAST_GAIN = 0.5  # share of the sum of squares
 _GAPS = 14
 
 

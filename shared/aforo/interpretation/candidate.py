@@ -194,10 +194,12 @@ def _as_requested(term: Term, candidate: Candidate) -> Term:
     least = term.least if least is None else max(least, term.least)
     most = term.most if most is None else min(most, term.most)
     fixed = _entry(candidate.fixed, term.name)
-    if least >= most:
+    is_impossible = family(term.name) == "image_distance" and (fixed or term.least) < term.least
+    if least >= most or is_impossible:
+        field = "fixed" if is_impossible else "bounds"
         raise InputError(
             f"`{term.name}` can only lie between {term.least:g} and {term.most:g} here. "
-            "Widen its bounds.",
-            "bounds",
+            f"Change it in `{field}`.",
+            field,
         )
     return Term(term.name, term.unit, least, most, term.step, fixed)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from aforo.errors import Notice
-from aforo.interpretation.candidate import Candidate
 from aforo.interpretation.curve_shape import describe_shape
 from aforo.interpretation.model_fit import ModelFit
 from aforo.interpretation.ranking import Ranked
@@ -45,23 +44,18 @@ def explain(fit: ModelFit, ranking: list[Ranked]) -> tuple[str, str]:
         reason = f"{_REASONS[candidate.model][1]}, and {reason}"
     effects = ", ".join(_EFFECTS[effect] for effect in sorted(candidate.free))
     choice = f"{candidate.title}{effects and f' (fitting {effects})'}"
-    others = _of_other_aquifers(candidate, ranking)
+    chosen, *others = ranking
     if not others:
         return code, f"{describe_shape(fit)} Only {choice} could be tried."
-    weight = 1 - sum(one.weight for one in others)
     return code, (
         f"{describe_shape(fit)} The evidence supports {reason}: {choice} has a weight of "
-        f"{_percent(weight)}, against {_percent(others[0].weight)} for "
+        f"{_percent(chosen.weight)}, against {_percent(others[0].weight)} for "
         f"{others[0].fit.candidate.title}."
     )
 
 
 def _percent(share: float) -> str:
     return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
-
-
-def _of_other_aquifers(chosen: Candidate, ranking: list[Ranked]) -> list[Ranked]:
-    return [one for one in ranking if one.fit.candidate.title != chosen.title]
 
 
 def choice_warnings(fit: ModelFit, selection: Selection) -> Iterator[Notice]:
@@ -115,6 +109,9 @@ def _difference(fit: ModelFit, rival: ModelFit) -> str | None:
             f"{opening} {ours[at]:.3g} m against {theirs[at]:.3g} m in {test.observed[at].id} "
             f"after {horizon:g} d of pumping."
         )
+    low, high = sorted(one.values["transmissivity"] for one in (fit, rival))
+    if high > _FORECASTS_DIFFER * low:
+        return f"{opening} their transmissivities are {low:.3g} and {high:.3g} m2/d."
     rivers = [one.boundary == "constant_head" for one in pair]
     if rivers[0] != rivers[1] and any(one.declaration.has_steady_state for one in pair):
         return f"{opening} leakage shrinks the cone on every side, and a river only on its own."

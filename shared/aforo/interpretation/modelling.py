@@ -14,6 +14,7 @@ from aforo.interpretation.identifiability import identifiability_warnings
 from aforo.interpretation.misfit import misfit_warnings
 from aforo.interpretation.model_fit import FINAL, Fitter, ModelFit
 from aforo.interpretation.outliers import suspects, without_wild_readings
+from aforo.interpretation.ranking import by_aquifer
 from aforo.interpretation.sample import Sample
 from aforo.interpretation.selection import requested_candidates, select
 from aforo.interpretation.uncertainty import Uncertainty
@@ -53,9 +54,9 @@ def fit_best_model(test: FieldTest, options: Json, heartbeat: Heartbeat) -> Esti
     fit = fitter.descend(best.values, best.kept, FINAL)
     if options.get("loss", "robust") == "robust":
         fit = without_wild_readings(fitter, fit, FINAL)
+    ranking = by_aquifer([replace(selection.ranking[0], fit=fit), *selection.ranking[1:]])
     slug = "slug" if test.pumped[0].volumes else None
-    estimate = _estimate(test, fit, slug or fit.candidate.model, *explain(fit, selection.ranking))
-    ranking = [replace(selection.ranking[0], fit=fit), *selection.ranking[1:]]
+    estimate = _estimate(test, fit, slug or fit.candidate.model, *explain(fit, ranking))
     return replace(
         estimate,
         warnings=[*choice_warnings(fit, selection), *estimate.warnings],

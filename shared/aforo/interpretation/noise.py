@@ -15,9 +15,10 @@ from aforo.types import Floats
 # The lag-one correlations considered, and how likely each is before the residuals are seen.
 _CORRELATIONS = np.array([0, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.87, 0.92, 0.95])
 _PRIOR = np.array([0.55, 0.05, 0.05, 0.06, 0.07, 0.07, 0.06, 0.04, 0.03, 0.02])
+_BAND_ENDS = np.array([0, *(_CORRELATIONS[1:-1] + _CORRELATIONS[2:]) / 2, _CORRELATIONS[-1]])
 
 _TRUSTED_STEP = 0.3  # of a parameter's coordinate
-_FEWEST_TO_SPARE_ONE = 6
+_FEWEST_TO_SPARE_ONE = 10
 _INDISTINCT = 2e-4  # share of the drawdown within which two fits are equally good
 
 _UNEVEN_SHARES = np.array([[0.5], [0.85], [0.98]])
@@ -98,7 +99,7 @@ def _correlate(columns: Floats, linked: Floats, correlation: float) -> Floats:
 
 
 def _correlation(basis: Floats, residuals: Floats, shape: Floats, linked: Floats) -> float:
-    """The posterior mean, by restricted likelihood: the residuals' own correlation is too low."""
+    """The posterior median, by restricted likelihood: the residuals' own is too low."""
     length = math.sqrt(residuals @ residuals)
     if not length or not linked.any():
         return 0.0
@@ -118,7 +119,8 @@ def _correlation(basis: Floats, residuals: Floats, shape: Floats, linked: Floats
         - (residuals.size - basis.shape[1]) * pivots[:, -1]
     )
     posterior = _PRIOR * np.exp(likelihood - likelihood.max())
-    return float(posterior @ _CORRELATIONS / posterior.sum())
+    # Each correlation but 0 stands for a band about itself, over which its chance is spread.
+    return float(np.interp(posterior.sum() / 2, np.cumsum(posterior), _BAND_ENDS))
 
 
 def deviance(fit: ModelFit, shape: Floats) -> float:
@@ -144,7 +146,7 @@ def deviance(fit: ModelFit, shape: Floats) -> float:
     gains = slopes @ np.linalg.inv(curvature + damping * np.eye(curvature.shape[-1]))
     left = (residuals - gains @ (columns[:, :-1].T @ residuals))[..., 0]
     squares = left @ columns[:, -1]
-    if count >= len(fit.unknowns) + _FEWEST_TO_SPARE_ONE:
+    if count >= _FEWEST_TO_SPARE_ONE:
         room = np.maximum(diagonal[..., 0] - (gains * slopes).sum(axis=2), 1e-9)
         squares = np.maximum(squares - (left**2 / room).max(axis=1), 1e-4 * squares)
     floor = count * (_INDISTINCT * fit.size) ** 2

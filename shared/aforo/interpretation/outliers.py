@@ -11,7 +11,7 @@ from aforo.interpretation.sample import Sample
 from aforo.types import Floats
 
 _WILD = 4.5  # standard deviations
-_HARMLESS = 0.01  # share of a well's drawdown below which no error counts as wild
+_HARMLESS = 0.02  # share of a well's drawdown below which no error counts as wild
 _NEIGHBOURS = 3  # on each side, so as many wild readings in a row can be seen
 _LOCAL = 6  # readings on each side that tell the local scatter
 _FEWEST = 6  # in a stretch, for any of them to be judged
@@ -30,6 +30,7 @@ def _running_median(values: Floats, reach: int, without_largest: int = 0) -> Flo
 
 def _stands_apart(sample: Sample, values: Floats) -> Mask:
     apart = np.zeros(len(sample), dtype=bool)
+    typical = np.sort(abs(sample.drawdown))[len(sample) // 2]
     for stretch in sample.stretches:
         own = values[stretch]
         if own.size < _FEWEST:
@@ -38,7 +39,8 @@ def _stands_apart(sample: Sample, values: Floats) -> Mask:
         # A wild reading makes two large steps, which must not excuse it.
         local = _running_median(np.append(steps, steps[-2]), _LOCAL, without_largest=2)
         scatter = _STEP_TO_DEVIATION * np.maximum(local, np.median(steps))
-        harmless = _HARMLESS * np.sort(abs(sample.drawdown[stretch]))[3 * own.size // 4]
+        deepest = np.sort(abs(sample.drawdown[stretch]))[-_NEIGHBOURS - 1]
+        harmless = _HARMLESS * max(deepest, typical)
         gap = abs(own - _running_median(own, min(_NEIGHBOURS, own.size // 3)))
         # At an end there are neighbours on one side only, and a trend can look like a jump.
         allowance = np.zeros(own.size)

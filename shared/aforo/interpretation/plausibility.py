@@ -29,6 +29,9 @@ _CASING_LEEWAY = 1.25
 
 def implausible(values: Mapping[str, float]) -> dict[str, float]:
     """The values that lie outside what real aquifers have, each with the factor by which."""
+    if "specific_yield" in values and values.get("storativity", 1) < values["specific_yield"]:
+        # Readings that begin after the elastic response let the storativity sink to nothing.
+        values = {name: value for name, value in values.items() if name != "storativity"}
     return {
         name: max(values[name] / most, least / max(values[name], 1e-100))
         for name, (least, most) in _PLAUSIBLE.items()

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from aforo.interpretation.candidate import (
     Candidate,
     Values,
@@ -32,14 +30,17 @@ _DOUBT_PRICE = 10
 _LEAST_IMAGE_RATIO = 1.7  # to the nearest well's distance
 _NEAREST_IMAGE = 10.0  # m
 _WIDEST_CASING = 3  # screen radii
+_IMMATERIAL = 0.005  # share of the drawdown
+_SCARCE_READINGS = 7
+_READINGS_IN_A_DRIFT = 35
+_INDEPENDENT_DRIFTS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Ranked:
-    """`score` is the deviance and the price, less the best candidate's. Weights add up to 1."""
+    """The weights of a ranking add up to 1."""
 
     fit: ModelFit
-    score: float
     weight: float
 
     def as_json(self, method: str | None = None) -> Json:
@@ -69,7 +70,8 @@ def price(fit: ModelFit) -> float:
         + _FURTHER_IMAGE_PRICE * max(families.count("image_distance") - 1, 0)
         + sum(_EFFECT_PRICES[effect] for effect in candidate.free)
         + (_boundary_doubts(fit) if candidate.boundary else 0)
-        + _DOUBT_PRICE * sum(1 + math.log(by) for by in implausible(_telling_values(fit)).values())
+        + _DOUBT_PRICE
+        * sum(min(1 + math.log(by), 2.5) for by in implausible(_telling_values(fit)).values())
         + (_casing_doubts(fit) if "casing_radius" in candidate.free else 0)
     )
 
@@ -107,17 +109,58 @@ def _boundary_doubts(fit: ModelFit) -> float:
     )
 
 
-def _discount(closest: ModelFit) -> float:
-    """What evidence is divided by. Strong drift is misfit that no error model describes well."""
-    return 1 + 2 * (max(Noise.of(closest).correlation - 0.5, 0) / 0.45) ** 2
+def _misfits(fits: list[ModelFit]) -> list[float]:
+    """Each fit's deviance, discounted where it claims more than the readings can show.
+
+    Strong drift is misfit that no error model describes well. The readings then count as a few
+    independent ones, however many lie along the same drift.
+    """
+    closest = min(fits, key=lambda fit: fit.squares)
+    shape, count = relative_spread(closest), closest.count
+    drift = (max(Noise.of(closest).correlation - 0.5, 0) / 0.45) ** 2  # from 0 to 1
+    scarcity = (_SCARCE_READINGS / max(count - 2, 1)) ** 2
+    discount = 1 + drift * max(2, count / _READINGS_IN_A_DRIFT) + scarcity
+    floor = count * (_IMMATERIAL * closest.size) ** 2
+    return [
+        deviance(fit, shape) / discount
+        + drift * _INDEPENDENT_DRIFTS * math.log(fit.squares + floor)
+        for fit in fits
+    ]
+
+
+def _is_immaterial(fit: ModelFit, fits: list[ModelFit]) -> bool:
+    """Whether an unexpected effect bends the curve by less than a rate is ever held steady."""
+    plain = [one.squares for one in fits if one.candidate.title == fits[0].candidate.title]
+    is_extra = fit.candidate.title != fits[0].candidate.title and (
+        bool(fit.candidate.boundary) or fit.candidate.declaration.kind != fit.sample.test.kind
+    )
+    return is_extra and min(plain) - fit.squares < fit.count * (_IMMATERIAL * fit.size) ** 2
 
 
 def rank(fits: list[ModelFit]) -> list[Ranked]:
-    """The best first. All must be fitted to the same points."""
-    closest = min(fits, key=lambda fit: fit.squares)
-    shape, discount = relative_spread(closest), _discount(closest)
-    scores = np.array([deviance(fit, shape) / discount + price(fit) for fit in fits])
-    scores -= scores.min()
-    weights = np.exp(-scores / 2) / np.exp(-scores / 2).sum()
-    order = np.argsort(scores, kind="stable")
-    return [Ranked(fits[i], float(scores[i]), float(weights[i])) for i in order]
+    """The best first. All must be fitted to the same points, and `fits` begin with the plainest."""
+    scores = [
+        misfit + price(fit) + _DOUBT_PRICE * _is_immaterial(fit, fits)
+        for fit, misfit in zip(fits, _misfits(fits), strict=True)
+    ]
+    least = min(scores)
+    return _normalised(
+        [
+            Ranked(fit, math.exp((least - score) / 2))
+            for fit, score in zip(fits, scores, strict=True)
+        ]
+    )
+
+
+def by_aquifer(ranking: list[Ranked]) -> list[Ranked]:
+    """Each model and boundary once, with the well effects that suit it best."""
+    best: dict[str, Ranked] = {}
+    for one in ranking:
+        best.setdefault(one.fit.candidate.title, one)
+    return _normalised(list(best.values()))
+
+
+def _normalised(ranking: list[Ranked]) -> list[Ranked]:
+    total = sum(one.weight for one in ranking)
+    shares = [Ranked(one.fit, one.weight / total) for one in ranking]
+    return sorted(shares, key=lambda one: -one.weight)

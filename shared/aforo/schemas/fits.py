@@ -123,6 +123,16 @@ class FitSchema(ClassicalOptionsSchema):
         metadata={"description": "Fit s − s²/(2b), for an unconfined aquifer of thickness b."}
     )
 
+    @validates_schema
+    def _check_nothing_is_asked_and_ignored(self, request: Json, **kwargs: Any) -> None:
+        asked = {*request.get("free", ()), *request.get("fixed", ())}
+        asked |= {"boundary"} if request.get("boundary") else set()
+        for effect, name in (("boundaries", "boundary"), ("wellbore_storage", "casing_radius")):
+            if effect in request.get("ignore", ()) and name in asked:
+                raise ValidationError(
+                    f"The request ignores {effect} and asks for a `{name}`. Drop one.", "ignore"
+                )
+
     class Meta:
         # Python has taken the one name, and marshmallow the other.
         include = {  # noqa: RUF012
