@@ -181,13 +181,14 @@ def cone_of(test: FieldTest, result: Json, distance: Floats) -> Floats:
 
 
 def _drawdown(test: FieldTest, result: Json, well: ObservedWell, time: Floats) -> Floats:
-    """The steady level, for as long as the rate holds at which it was read."""
+    """The steady level, from half the time at which it was read until the rate changes."""
     point = next((point for point in result["profile"] if point["well"] == well.id), None)
     if point is None:
         return np.full(time.size, np.nan)
     level = cone_of(test, result, np.full(time.size, point["distance"]))
     loss = pumping.well_loss_of(result["parameters"])
     holds = pumping.period_start(test, time) == pumping.period_start(test, point["time"])
+    holds &= pumping.age(test, time) >= pumping.age(test, np.array(point["time"])) / 2
     return np.where(holds, pumping.with_well_loss(test, well, time, level, loss), np.nan)
 
 
