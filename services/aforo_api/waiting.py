@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from flask import Response, json, request
+from flask import Response, jsonify, request
 from sqlalchemy import Connection
 
 from aforo.types import Json
@@ -36,5 +36,5 @@ def hold(database: Database, follow: Callable[[Connection, str], Json], response
             raise
     finally:
         _waiters.release()
-    response.set_data(json.dumps(document))
+    response.set_data(jsonify(document).get_data())
     response.headers["Preference-Applied"] = f"wait={seconds}"

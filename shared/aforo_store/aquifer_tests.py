@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import Connection, Select, select
 
 from aforo.errors import InputError
+from aforo.readers.setting import Setting
 from aforo.schemas.aquifer_tests import well_ids
 from aforo.schemas.schedules import instant
 from aforo.types import Json
@@ -75,6 +76,23 @@ def _keep_readings_true(connection: Connection, former: Json, test: Json) -> Non
                 f"The readings of {series.well_id} were timed from the test's former start, and "
                 f"this change would shift them. {cure}, and upload them again afterwards."
             )
+        if any(_steps_behind(read_as, former) - _step_times(test) for read_as in series.read_as):
+            raise ConflictError(
+                f"The readings of {series.well_id} were timed from a step or the stop of the "
+                f"schedule, which this change moves. {cure}, and upload them again afterwards."
+            )
+
+
+def _step_times(test: Json) -> set[int]:
+    """In milliseconds."""
+    return {round(start * 864e5) for steps in Setting.of(test).schedules for start, _ in steps}
+
+
+def _steps_behind(read_as: Json, test: Json) -> set[int]:
+    """The steps of `test` that a file's own times counted from."""
+    parts = (read_as, read_as.get("recovery", {}))
+    origins = [time for part in parts for time in (part.get("stop"), *part.get("stages", ()))]
+    return {round(time * 864e5) for time in origins if time} & _step_times(test)
 
 
 def delete(connection: Connection, test_id: str, precondition: Precondition = always) -> None:

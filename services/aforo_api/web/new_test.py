@@ -77,7 +77,7 @@ def new_test(call: Call) -> str:
 def create_test(call: Call) -> Response:
     form = _take_form(call)
     test_id = _free_id(call, aquifer_tests.TESTS, form["name"])
-    built = {name: form[name] for name in ("radius", "casing_radius") if name in form}
+    built: Json = {name: form[name] for name in ("radius", "casing_radius") if name in form}
     pumped = form.get("pumped_well") or _add_well(call, test_id, "Pumped well", built)
     observed = {"well": pumped} if form["in_pumped_well"] else _observed(call, test_id, form)
     _require(call, {"pumped_well": pumped, "well": observed["well"]})

@@ -152,3 +152,16 @@ def test_a_test_cannot_drop_a_well_that_has_readings(api):
     reply = api.put("/v1/tests/t", TEST | {"observed": [{"well": "t-PW"}]})
     assert reply.status_code == 409
     assert api.read("/v1/tests/t")["observed"][0]["well"] == "t-P"
+
+
+def test_the_stop_cannot_move_from_under_readings_that_were_timed_from_it(api):
+    def stopping(at, rate=500):
+        schedule = [{"start": 0, "rate": rate}, {"start": at, "rate": 0}]
+        return api.put("/v1/tests/t", TEST | {"pumping": [{"well": "t-PW", "schedule": schedule}]})
+
+    api.add_test()
+    assert stopping("14 h").status_code == stopping("15 h").status_code == 200
+    recovery = b"time_min,drawdown_m\n1,2.0\n2,1.5\n5,1.0\n"
+    api.ok("PUT", "/v1/tests/t/observations/t-P?time_from=stop", recovery)
+    assert stopping("15 h", rate=600).status_code == 200
+    assert stopping("14 h").status_code == 409
