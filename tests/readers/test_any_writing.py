@@ -144,3 +144,19 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(reader):
             reader(file)
             refused -= 1
     assert 0 < refused < 100
+
+
+@pytest.mark.parametrize(
+    "row",
+    ["{},{},", "{};{};ñ", '"{}","{}",""', " {} \t  {}\t", "{:>9} {:>12}  7", '{},{},"a,\nb"'],
+)
+def test_the_far_end_of_a_long_file_is_read_as_its_start_is(row):
+    count = 30_000
+    lines = [row.format("t_min", "s_m")] + [row.format(n, n / 1024) for n in range(count)]
+    lines[0] = lines[0].replace("  7", "  T")
+    lines[-9] = row.format(count - 9, "none")
+    upload = read("\r\n".join(lines))
+    kept = [n for n in range(count) if n != count - 9]
+    assert list(upload.series["P30"].drawdown) == [n / 1024 for n in kept]
+    line = (count - 8) * (1 + row.count("\n")) + 1
+    assert upload.warnings[0].message.endswith(f"line {line}.")

@@ -7,6 +7,7 @@ is. A pattern is matched once against each, and NumPy then reads the digits of a
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -15,13 +16,15 @@ from numpy.typing import NDArray
 
 from aforo.errors import TooLargeError
 from aforo.readers.limits import MAX_SHAPES
+from aforo.types import Floats
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Texts = NDArray[Any]
+Letters = NDArray[np.unsignedinteger]  # code points, a row for each cell
 
 TEXT = np.dtypes.StringDType()
-CHUNK = 50_000
+_CHUNK = 50_000
 _LONGEST_VALUE = 48
 _NINES = str.maketrans("012345678", "9" * 9)
 _PLAIN_SIGNS = str.maketrans("−–’′´", "--'''", "\ufeff\u200b\u200e\u200f")
@@ -66,11 +69,30 @@ def content(cell: str) -> str | None:
     return next((name for name, form in _CONTENTS.items() if form.fullmatch(shape)), None)
 
 
-def as_texts(cells: Sequence[str]) -> Texts:
+def as_texts(cells: Sequence[str] | Texts) -> Texts:
+    if isinstance(cells, np.ndarray):
+        return cells
     whole = "".join(cells)
     if whole.isascii() and whole.isprintable() and "  " not in whole:
         return np.strings.strip(np.array(cells, dtype=TEXT))
     return np.array([" ".join(c.split()) if c.isascii() else tidy(c) for c in cells], dtype=TEXT)
+
+
+@dataclass(frozen=True)
+class Alike:
+    """Cells of one shape."""
+
+    match: re.Match[str]  # of the shape
+    rows: Indices
+    letters: Letters
+
+    def number(self, group: str) -> Floats:
+        """The digits of a part of the shape, as a whole number; 0 if there is no such part."""
+        number = np.zeros(self.rows.size)
+        for at in range(*self.match.span(group)):
+            if self.match.string[at] == "9":
+                number = 10 * number + (self.letters[:, at] - ord("0"))
+        return number
 
 
 class Cells:
@@ -96,39 +118,50 @@ class Cells:
         found = [kind for kind in map(content, self.sample) if kind]
         return max(_CONTENTS, key=found.count) if found else None
 
-    @cached_property
-    def _shapes(self) -> tuple[list[str], NDArray[np.int32]]:
-        known: dict[str, int] = {}
-        codes = np.empty(len(self), dtype=np.int32)
-        for start in range(0, len(self), CHUNK):
-            texts = self.texts[start : start + CHUNK].tolist()
-            shapes = "\n".join(texts).translate(_NINES).split("\n")
-            for shape in dict.fromkeys(shapes):
-                known.setdefault(shape, len(known))
-            codes[start : start + CHUNK] = list(map(known.__getitem__, shapes))
-        return list(known), codes
+    def matching(self, *forms: re.Pattern[str]) -> Iterator[Alike]:
+        """The cells that have one of these forms, by shape and a chunk at a time."""
+        known: dict[str, re.Match[str] | None] = {}
+        matched = 0
+        for start in range(0, len(self), _CHUNK):
+            letters = _letters(self.texts[start : start + _CHUNK])
+            for shape, rows in _by_shape(letters):
+                if shape not in known:
+                    known[shape] = _first_match(shape, forms)
+                    matched += known[shape] is not None
+                if matched > MAX_SHAPES:
+                    raise TooLargeError(
+                        f"A column's values are written in more than {MAX_SHAPES:,} ways. Put "
+                        "remarks in a column of their own.",
+                        "file",
+                    )
+                if match := known[shape]:
+                    yield Alike(match, start + rows, letters[rows])
 
-    def matching(self, form: re.Pattern[str]) -> Iterator[tuple[re.Match[str], Indices]]:
-        """Each shape that has this form, with rows that have the shape, a chunk at a time."""
-        shapes, codes = self._shapes
-        found = [
-            (code, match)
-            for code, shape in enumerate(shapes)
-            if len(shape) <= _LONGEST_VALUE and (match := form.fullmatch(shape))
-        ]
-        if len(found) > MAX_SHAPES:
-            raise TooLargeError(
-                f"A column's values are written in more than {MAX_SHAPES:,} ways. Put remarks in "
-                "a column of their own.",
-                "file",
-            )
-        if not found:
-            return
-        rows = np.argsort(codes, kind="stable")
-        bounds = np.concatenate([[0], np.cumsum(np.bincount(codes))])
-        for code, match in found:
-            for start in range(bounds[code], bounds[code + 1], CHUNK):
-                yield match, rows[start : min(start + CHUNK, bounds[code + 1])]
+
+def _first_match(shape: str, forms: tuple[re.Pattern[str], ...]) -> re.Match[str] | None:
+    matches = (form.fullmatch(shape) for form in forms if len(shape) <= _LONGEST_VALUE)
+    return next(filter(None, matches), None)
+
+
+def _letters(texts: Texts) -> Letters:
+    width = int(np.clip(np.strings.str_len(texts).max(), 1, _LONGEST_VALUE + 1))
+    try:
+        return texts.astype(f"S{width}").view(np.uint8).reshape(-1, width)
+    except UnicodeEncodeError:
+        return texts.astype(f"U{width}").view(np.uint32).reshape(-1, width)
+
+
+def _by_shape(letters: Letters) -> Iterator[tuple[str, Indices]]:
+    is_digit = (letters >= ord("0")) & (letters <= ord("9"))
+    nines = np.where(is_digit, letters.dtype.type(ord("9")), letters)
+    shapes = nines.view(f"{'S' if letters.itemsize == 1 else 'U'}{letters.shape[1]}").ravel()
+    firsts = np.flatnonzero(np.concatenate([[True], shapes[1:] != shapes[:-1]]))  # of each run
+    distinct, codes = np.unique(shapes[firsts], return_inverse=True)
+    codes = np.repeat(codes, np.diff(firsts, append=shapes.size))
+    rows, ends = np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes)).tolist()
+    for shape, start, end in zip(distinct.astype(str).tolist(), [0, *ends], ends, strict=False):
+        if "9" in shape:
+            yield shape, rows[start:end]
 
 
 def fill_down(present: Mask) -> Indices:

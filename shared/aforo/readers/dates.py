@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aforo.errors import InputError
-from aforo.readers.cells import CLOCK, DATE, STAMP, Cells, Indices, as_texts
+from aforo.readers.cells import CLOCK, DATE, STAMP, Alike, Cells, as_texts
 from aforo.readers.headings import plain
 from aforo.readers.options import DATE_ORDERS
 from aforo.readers.sheet import Sheet
@@ -39,15 +39,21 @@ class Moments:
 
     def days(self, order: str) -> Floats:
         """Since 1970; NaN for a date that does not exist in this order."""
+        # A logger writes each date thousands of times, so each run of them is worked out once.
+        bits = self.date.view(np.int32)  # NaN is equal to itself there
+        changes = (bits[:, 1:] != bits[:, :-1]).any(axis=0) | np.diff(self.is_settled)
+        firsts = np.concatenate([[0], np.flatnonzero(changes) + 1])
+        date = self.date[:, firsts]
         year, month, day = (
-            np.where(self.is_settled, self.date[settled], self.date[order.index(part)])
+            np.where(self.is_settled[firsts], date[settled], date[order.index(part)])
             for settled, part in enumerate("ymd")
         )
         year = np.where(year < 100, year + np.where(year < 69, 2000, 1900), year)
         sound = (year >= 1800) & (year <= 3000) & (month >= 1) & (month <= 12) & (day >= 1)
         months = np.where(sound, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
         first, after = ((months + n).astype("M8[M]").astype("M8[D]").view(np.int64) for n in (0, 1))
-        return np.where(sound & (day <= after - first), first + day - 1, np.nan)
+        days = np.where(sound & (day <= after - first), first + day - 1, np.nan)
+        return np.repeat(days, np.diff(firsts, append=self.is_settled.size))
 
 
 def read_moments(cells: Cells) -> Moments:
@@ -56,29 +62,16 @@ def read_moments(cells: Cells) -> Moments:
     found = Moments(
         date, np.zeros(count, bool), np.full(count, np.nan), offset, np.zeros(count, bool)
     )
-    for form in (STAMP, DATE, CLOCK):
-        for match, rows in cells.matching(form):
-            number = _digit_reader(cells, rows, match)
-            if form is not CLOCK:
-                _read_date(found, rows, match, number)
-            if form is not DATE:
-                _read_time(found, rows, match, number)
+    for alike in cells.matching(STAMP, DATE, CLOCK):
+        if alike.match.re is not CLOCK:
+            _read_date(found, alike)
+        if alike.match.re is not DATE:
+            _read_time(found, alike)
     return found
 
 
-def _digit_reader(cells: Cells, rows: Indices, match: re.Match[str]) -> Callable[[str], Floats]:
-    letters = cells.texts[rows].astype(f"U{match.end()}").view(np.uint32).reshape(rows.size, -1)
-
-    def number(group: str) -> Floats:
-        start, end = match.span(group) if match[group] else (0, 0)
-        return (letters[:, start:end] - 48.0) @ 10.0 ** np.arange(end - start - 1, -1, -1)
-
-    return number
-
-
-def _read_date(
-    found: Moments, rows: Indices, match: re.Match[str], number: Callable[[str], Floats]
-) -> None:
+def _read_date(found: Moments, alike: Alike) -> None:
+    match, rows, number = alike.match, alike.rows, alike.number
     if match["a"]:
         found.date[:, rows] = number("a"), number("b"), number("c")
         if len(match["a"]) == 4:
@@ -94,9 +87,8 @@ def _read_date(
     found.is_settled[rows] = True
 
 
-def _read_time(
-    found: Moments, rows: Indices, match: re.Match[str], number: Callable[[str], Floats]
-) -> None:
+def _read_time(found: Moments, alike: Alike) -> None:
+    match, rows, number = alike.match, alike.rows, alike.number
     hour, minute, second = number("hour"), number("minute"), number("second")
     sound = (minute < 60) & (second <= 60)
     if match["half"]:
@@ -154,7 +146,7 @@ def _by_evidence(
     stated = _orders_above(sheet, moments)
     clues: dict[str, Callable[[str], bool]] = {
         "the readings run on through midnight": lambda o: _is_unbroken(times[o]),
-        "the readings are in order": lambda o: len(set(np.sign(np.diff(times[o]))) - {0}) < 2,
+        "the readings are in order": lambda o: _is_in_order(times[o]),
         "they fall at the test's start": lambda o: bool(np.abs(times[o] - start).min() < 5 * DAY),
         "the dates above the table exist": lambda o: o in stated,
         "dates with points are written": lambda o: moments.marks == {"."} and o != "mdy",
@@ -174,6 +166,11 @@ def _by_evidence(
         f"Say which with {' or '.join(f'`date_order={order}`' for order in orders)}.",
         "date_order",
     )
+
+
+def _is_in_order(times: Floats) -> bool:
+    steps = np.diff(times)
+    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _is_unbroken(times: Floats) -> bool:

@@ -4,12 +4,11 @@ import numpy as np
 
 from aforo.errors import InputError
 from aforo.readers.account import Account
-from aforo.readers.cells import Cells, Indices, as_texts
+from aforo.readers.cells import Cells, as_texts
 from aforo.readers.numbers import Numbers, read_numbers
 from aforo.readers.table import Column, Table
 from aforo.types import Floats, Json
 
-_MARKS = {".": "point", ",": "comma"}
 _OTHER = {"point": "comma", "comma": "point"}
 # Nothing in a test is counted in whole thousands of these.
 _LARGE_UNITS = ("m", "ft", "bar", "psi", "inHg", "d", "wk", "yr", "degree")
@@ -24,14 +23,11 @@ def decimal_values(
 ) -> Floats:
     """The column's numbers as they are written, with NaN where there is none."""
     numbers = column.numbers
-    values = numbers.certain.copy()
+    values = numbers.values.copy()
     if len(numbers.marks) == 1:
         account.record(decimal=next(iter(numbers.marks)))
-    for sign, written in _MARKS.items():
-        rows = numbers.doubtful[np.strings.find(column.cells.texts[numbers.doubtful], sign) >= 0]
-        if not rows.size:
-            continue
-        mark = options.get("decimal") or _evident_mark(table, column, rows, written, unit)
+    for written, rows in numbers.doubtful.items():
+        mark = options.get("decimal") or _evident_mark(table, column, written, unit)
         line, text = table.lines[rows[0]], column.cells.texts[rows[0]]
         if mark is None and unit not in _LARGE_UNITS:
             raise InputError(
@@ -47,41 +43,38 @@ def decimal_values(
                 "thousands, give `decimal=point`.",
             )
         account.record(decimal=mark or written)
-        values[rows] = numbers.with_mark(rows, mark or written)
+        values[rows] = numbers.if_decimal_is(mark or written, written)
     return values
 
 
-def _evident_mark(
-    table: Table, column: Column, rows: Indices, written: str, unit: str | None
-) -> str | None:
-    """The decimal mark of `rows`, which all have the mark `written`; None if it is in doubt."""
+def _evident_mark(table: Table, column: Column, written: str, unit: str | None) -> str | None:
+    """The decimal mark of the doubtful cells that have the mark `written`, if it can be told."""
     numbers = column.numbers
     usual = _by_the_file(table, numbers, written, unit)
     if column.meaning.role in ("level", "barometer"):
-        return _by_neighbours(numbers, rows, written) or usual
+        return _by_neighbours(numbers, written) or usual
     if column.meaning.role != "time" or numbers.marks == {written}:
         return usual
-    orderly = _by_order(numbers, rows)
+    orderly = _by_order(numbers, written)
     return None if orderly and usual and orderly != usual else orderly or usual
 
 
-def _by_order(numbers: Numbers, rows: Indices) -> str | None:
+def _by_order(numbers: Numbers, written: str) -> str | None:
     """The mark that alone keeps times in order, as with 900 and then 1.200."""
     orderly = []
     for mark in _OTHER:
-        times = numbers.certain.copy()
-        times[rows] = numbers.with_mark(rows, mark)
+        times = numbers.values.copy()
+        times[numbers.doubtful[written]] = numbers.if_decimal_is(mark, written)
         if (np.diff(times[~np.isnan(times)]) >= 0).all():
             orderly.append(mark)
     return orderly[0] if len(orderly) == 1 else None
 
 
-def _by_neighbours(numbers: Numbers, rows: Indices, written: str) -> str | None:
+def _by_neighbours(numbers: Numbers, written: str) -> str | None:
     """A level is of the size of the one before it."""
-    sizes = np.abs(numbers.certain)
-    sizes[rows] = np.abs(numbers.with_mark(rows, written))
+    sizes = np.abs(numbers.values)
     present = np.flatnonzero(sizes > 0)
-    in_doubt = np.isin(present, rows)
+    in_doubt = np.isin(present, numbers.doubtful[written])
     borders = np.flatnonzero(in_doubt[1:] != in_doubt[:-1])
     if not borders.size:
         return None

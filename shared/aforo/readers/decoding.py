@@ -4,6 +4,7 @@ import codecs
 import io
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TextIO
 
 from aforo.errors import InputError, TooLargeError
 from aforo.readers.limits import MAX_BYTES, MAX_LINE, MAX_ROWS
@@ -25,6 +26,7 @@ _FOREIGN_FORMATS = {
     b"HOBO\x88": "in HOBOware's own format. Export it as CSV",
 }
 _SNIFFED = 2**16
+_END_MARK = "END OF DATA FILE"  # the last line of Solinst's and Van Essen's exports
 
 
 @dataclass(frozen=True)
@@ -44,14 +46,16 @@ class TextFile:
 
     def lines(self) -> Iterator[str]:
         """One at a time, so that a large file is never in memory twice."""
-        read_line = self.stream().readline
-        while line := read_line(MAX_LINE):
-            if len(line) == MAX_LINE:
-                raise TooLargeError(
-                    f"A line is longer than {MAX_LINE:,} characters. Send one reading a line.",
-                    "file",
-                )
-            yield line
+        return lines_of(self.stream())
+
+
+def lines_of(stream: TextIO) -> Iterator[str]:
+    while line := stream.readline(MAX_LINE):
+        if len(line) == MAX_LINE:
+            raise TooLargeError(
+                f"A line is longer than {MAX_LINE:,} characters. Send one reading a line.", "file"
+            )
+        yield "\n" if line.startswith(_END_MARK) else line
 
 
 def check_size(data: bytes) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from aforo.errors import InputError
 from aforo.readers import loggers, markup, splitting, workbook
 from aforo.readers.account import Account, quoted
+from aforo.readers.batches import batches_of_rows, batches_of_text
 from aforo.readers.decoding import check_size, decode
 from aforo.readers.setting import Setting
 from aforo.readers.splitting import Row
@@ -72,27 +73,31 @@ def _from_workbook(
     if not names:
         return read_table([], None, [])
     account.record(sheet=names[0])
-    return read_table(*found[names[0]])
+    head, header, rows = found[names[0]]
+    return read_table(head, header, batches_of_rows(rows))
 
 
 def _from_text(data: bytes, options: Json, account: Account) -> Table:
     file = decode(data, options.get("encoding"))
     opening = file.opening()
-    separator = None
+    separator = splitter = None
     if opening.startswith("<") and re.search(r"(?i)<(html|table)\b", opening):
         form, rows = "html", markup.html_rows(file)
     elif opening.startswith(("<?xml", "<Body_xle", "<!")):
         form, rows = "xle", markup.xle_rows(file)
-    elif (separator := splitting.find_separator(file)) == "spaces":
-        form, rows = "text", splitting.aligned_rows(file)
     else:
-        form, rows = "text", splitting.separated_rows(file, splitting.SEPARATORS[separator])
+        separator = splitting.find_separator(file)
+        splitter = splitting.splitter_for(file, separator)
+        form, rows = "text", splitter.rows(file.lines())
     if loggers.CHANNEL_FILE in opening[:200]:
         rows = loggers.with_channel_headings(rows)
     account.record(format=form, encoding=file.encoding.removesuffix("-sig"))
     head = head_of(rows)
     header = find_header(head)
-    table = read_table(head, header, rows)
+    rest = batches_of_rows(rows)
+    if splitter and header and (following := next(rows, None)):
+        rest = batches_of_text(file, splitter, following[0])
+    table = read_table(head, header, rest)
     table.separator, table.logger = separator, "solinst" if form == "xle" else None
     if header and header.headings and separator:
         _refuse_shifted_cells(table, len(header.headings))
@@ -104,8 +109,7 @@ def _refuse_shifted_cells(table: Table, headings: int) -> None:
     for column in table.columns[headings:]:
         if column.cells.content != "number":
             continue
-        is_bare = ~np.isnan(column.numbers.certain)
-        is_bare[column.numbers.doubtful] = True
+        is_bare = ~np.isnan(column.numbers.values)
         for with_unit in column.numbers.units.values():
             is_bare[with_unit] = False
         rows = np.flatnonzero(is_bare)

@@ -41,8 +41,6 @@ def with_channel_headings(rows: Iterator[Row]) -> Iterator[Row]:
     channel = None
     for line, cells in rows:
         text = " ".join(" ".join(cells).split())
-        if text.upper().startswith("END OF DATA"):
-            continue
         if text.lower() == "[data]":
             yield from _channel_data(rows, [f"{names[n]} [{units.get(n, '')}]" for n in names])
             return
@@ -57,7 +55,7 @@ def with_channel_headings(rows: Iterator[Row]) -> Iterator[Row]:
         yield line, cells
         if text[:1].isdigit():
             break
-    yield from _before_the_end(rows)
+    yield from rows
 
 
 def _channel_data(rows: Iterator[Row], channels: list[str]) -> Iterator[Row]:
@@ -69,14 +67,7 @@ def _channel_data(rows: Iterator[Row], channels: list[str]) -> Iterator[Row]:
                 yield line - 1, clock + channels
             yield line, cells
             break
-    yield from _before_the_end(rows)
-
-
-def _before_the_end(rows: Iterator[Row]) -> Iterator[Row]:
-    for row in rows:
-        cells = row[1]
-        if cells and (cells[0][:1].isdigit() or "END OF DATA" not in " ".join(cells)):
-            yield row
+    yield from rows
 
 
 def find_make(table: Table) -> str | None:

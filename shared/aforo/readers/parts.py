@@ -67,7 +67,7 @@ def _well_column(sheet: Sheet) -> Column | None:
         for column in columns
         if column.meaning.role == "well"
         and not any(map(str.isdigit, column.heading))
-        and not (column.cells.content and (column.numbers.marks or column.numbers.doubtful.size))
+        and not (column.cells.content and (column.numbers.marks or column.numbers.doubtful))
     ]
     return next(iter(by_cells + by_heading), None)
 
@@ -76,9 +76,7 @@ def _rows_by_well(
     sheet: Sheet, names: Column, levels: list[Column], well: str | None, every_well: bool
 ) -> dict[str | None, Indices]:
     """A well that is named once holds for the rows below it."""
-    has_level = np.logical_or.reduce([~np.isnan(c.numbers.certain) for c in levels])
-    for column in levels:
-        has_level[column.numbers.doubtful] = True
+    has_level = np.logical_or.reduce([~np.isnan(c.numbers.values) for c in levels])
     texts = names.cells.texts[fill_down(names.cells.filled)].tolist()
     codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
     if len(codes) > MAX_SHEET_WELLS:

@@ -6,9 +6,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import Protocol
 
 from aforo.errors import InputError
-from aforo.readers.cells import content, tidy
+from aforo.readers import grids
+from aforo.readers.cells import Texts, content, tidy
 from aforo.readers.decoding import TextFile
 from aforo.readers.limits import HEAD_ROWS
 
@@ -75,24 +77,45 @@ def cells_of(line: str, separator: str) -> list[str]:
     return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
 
 
-def separated_rows(file: TextFile, separator: str) -> Iterator[Row]:
-    reader = csv.reader(file.lines(), delimiter=separator, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            # Quotes may hold a line break, but a stray one would swallow whole readings.
-            if reader.line_num > line and any(
-                _count_values(inner.split(separator)) >= 2
-                for cell in cells
-                for inner in cell.split("\n")[1:]
-            ):
-                raise csv.Error
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f"A quotation mark on line {line} is not closed. Close it or remove it.", "file"
-        ) from None
+class Splitter(Protocol):
+    def rows(self, lines: Iterable[str], first: int = 1) -> Iterator[Row]:
+        """`first` is the number of the first line."""
+
+    def grid(self, text: str) -> list[Texts] | None:
+        """The columns that `rows` would give, if every line plainly has as many cells."""
+
+
+def splitter_for(file: TextFile, separator: str) -> Splitter:
+    if separator == "spaces":
+        return Aligned(_find_layout([_glued(line) for line in _sample(file)]))
+    return Separated(SEPARATORS[separator])
+
+
+@dataclass(frozen=True)
+class Separated:
+    separator: str
+
+    def rows(self, lines: Iterable[str], first: int = 1) -> Iterator[Row]:
+        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+        line = first
+        try:
+            for cells in reader:
+                # Quotes may hold a line break, but a stray one would swallow whole readings.
+                if first + reader.line_num > line + 1 and any(
+                    _count_values(inner.split(self.separator)) >= 2
+                    for cell in cells
+                    for inner in cell.split("\n")[1:]
+                ):
+                    raise csv.Error
+                yield line, cells
+                line = first + reader.line_num
+        except csv.Error:
+            raise InputError(
+                f"A quotation mark on line {line} is not closed. Close it or remove it.", "file"
+            ) from None
+
+    def grid(self, text: str) -> list[Texts] | None:
+        return grids.separated(text, self.separator)
 
 
 @dataclass(frozen=True)
@@ -172,16 +195,24 @@ def _find_layout(lines: list[str]) -> _Layout | None:
     return _Layout(spans, is_fixed, clocks)
 
 
-def aligned_rows(file: TextFile) -> Iterator[Row]:
-    """The rows of text whose columns are set apart by spaces."""
-    layout = _find_layout([_glued(line) for line in _sample(file)])
-    for number, line in enumerate(map(_glued, file.lines()), start=1):
-        words = line.split()
-        if layout is None or not words:
-            yield number, _PHRASE.findall(line)
-        elif len(words) == len(layout.spans) and words[-1][-1].isdigit() and words[0][0].isdigit():
-            yield number, words
-        elif content(tidy(words[0])) or 2 * _count_values(words) > len(words[:_SAMPLED_CELLS]):
-            yield number, layout.values(line, words)
-        else:
-            yield number, layout.headings(line[:4000])
+@dataclass(frozen=True)
+class Aligned:
+    """Text whose columns are set apart by spaces."""
+
+    layout: _Layout | None
+
+    def rows(self, lines: Iterable[str], first: int = 1) -> Iterator[Row]:
+        layout = self.layout
+        for number, line in enumerate(map(_glued, lines), start=first):
+            words = line.split()
+            if layout is None or not words:
+                yield number, _PHRASE.findall(line)
+            elif len(words) == len(layout.spans) and (words[0][0] + words[-1][-1]).isdigit():
+                yield number, words
+            elif content(tidy(words[0])) or 2 * _count_values(words) > len(words[:_SAMPLED_CELLS]):
+                yield number, layout.values(line, words)
+            else:
+                yield number, layout.headings(line[:4000])
+
+    def grid(self, text: str) -> list[Texts] | None:
+        return grids.aligned(text, len(self.layout.spans)) if self.layout else None

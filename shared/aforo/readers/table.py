@@ -4,15 +4,16 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, islice, zip_longest
+from itertools import chain, zip_longest
 
 import numpy as np
 
 from aforo.errors import InputError, TooLargeError
+from aforo.readers.batches import Batch, batches_of_rows, within_limit
 from aforo.readers.cells import TEXT, Cells, Indices, Texts, as_texts, content, tidy
 from aforo.readers.decoding import too_many_rows
 from aforo.readers.headings import Meaning, meaning, plain, unit_in
-from aforo.readers.limits import HEAD_ROWS, MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from aforo.readers.limits import HEAD_ROWS, MAX_CELLS, MAX_ROWS
 from aforo.readers.numbers import Numbers, read_numbers
 from aforo.readers.splitting import Row
 
@@ -74,14 +75,6 @@ def head_of(rows: Iterator[Row]) -> list[Row]:
         if len(head) == HEAD_ROWS or cell_count > _CELLS_AT_ONCE:
             break
     return head
-
-
-def within_limit(cells: list[str]) -> list[str]:
-    if any(cells[MAX_COLUMNS:]):
-        raise TooLargeError(
-            f"The file has more than {MAX_COLUMNS:,} columns. Send one reading a row.", "file"
-        )
-    return cells[:MAX_COLUMNS]
 
 
 def find_header(head: list[Row]) -> Header | None:
@@ -154,14 +147,16 @@ def _merged(rows: list[list[str]]) -> list[str]:
     return headings
 
 
-def read_table(head: list[Row], header: Header | None, rest: Iterable[Row]) -> Table:
+def read_table(head: list[Row], header: Header | None, rest: Iterable[Batch]) -> Table:
+    """`rest` is what follows the `head`."""
     if header is None:
         raise InputError(
             "No table of readings was found. It needs a row of headings, such as "
             "time_min,drawdown_m, and rows with a time and a level under it.",
             "file",
         )
-    lines, texts = _transposed(chain(head[header.body :], rest), len(header.headings))
+    body = chain(batches_of_rows(iter(head[header.body :])), rest)
+    lines, texts = _joined(body, len(header.headings))
     above = head[header.top - 1][1] if header.top else []
     columns, group = [], ""
     for at, cells in enumerate(texts):
@@ -172,27 +167,24 @@ def read_table(head: list[Row], header: Header | None, rest: Iterable[Row]) -> T
     return Table(preamble, head[header.top][0] if header.headings else None, columns, lines)
 
 
-def _transposed(rows: Iterator[Row], width: int) -> tuple[Indices, list[Texts]]:
-    """Line numbers and columns, built in chunks: a list of every row would take ten times more."""
+def _joined(batches: Iterable[Batch], width: int) -> tuple[Indices, list[Texts]]:
+    """Line numbers and whole columns."""
     line_chunks: list[Indices] = []
     chunks: list[list[Texts]] = []
     count = 0
-    while batch := list(islice(rows, 1000)):
-        lines, cells = zip(*batch, strict=True)
-        if max(map(len, cells)) > MAX_COLUMNS:
-            cells = tuple(map(within_limit, cells))
-        columns = list(zip_longest(*cells, fillvalue=""))
-        while columns and not any(columns[-1]):
+    for lines, cells in batches:
+        columns = list(map(as_texts, cells))
+        while columns and not (columns[-1] != "").any():
             columns.pop()
-        count, width = count + len(batch), max(width, len(columns))
+        count, width = count + lines.size, max(width, len(columns))
         if count > MAX_ROWS:
             raise too_many_rows()
         if count * width > MAX_CELLS:
             raise TooLargeError(
                 f"The file has more than {MAX_CELLS:,} cells. Send it in parts.", "file"
             )
-        line_chunks.append(np.array(lines, dtype=np.intp))
-        chunks.append([as_texts(column) for column in columns])
+        line_chunks.append(lines)
+        chunks.append(columns)
     texts = []
     for _ in range(width):
         parts = [

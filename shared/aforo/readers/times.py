@@ -139,7 +139,7 @@ def _is_elapsed(sheet: Sheet, column: Column, beside_dates: bool) -> bool:
 
 def _serial_days(column: Column) -> tuple[Floats, bool] | None:
     """Days since 1970 from a spreadsheet's or Unix's count, and whether they are in UTC."""
-    values = column.numbers.certain
+    values = column.numbers.values
     if column.meaning.kind != "clock" or np.isnan(values).all():
         return None
     least, most = np.nanmin(values), np.nanmax(values)
@@ -197,7 +197,7 @@ def _durations(sheet: Sheet, column: Column, unit: str | None) -> Floats:
         )
     sheet.account.record(time_column=column.name, time_unit=form)
     seconds = moments.seconds / np.where(moments.is_short & (form == "mm:ss"), 60, 1)
-    return np.where(column.numbers.certain == 0, 0, seconds / DAY)
+    return np.where(column.numbers.values == 0, 0, seconds / DAY)
 
 
 def _read_clock(sheet: Sheet, columns: list[Column], fractions: list[Column]) -> WallClock:
@@ -233,7 +233,7 @@ def _read_clock(sheet: Sheet, columns: list[Column], fractions: list[Column]) ->
         seconds[np.isnan(days) & ~np.isnan(dates.date[0])] = np.nan
     for column in fractions[:1]:
         in_a_second = 1000 if column.meaning.unit == "ms" else 10
-        seconds += np.nan_to_num(column.numbers.certain).clip(0, in_a_second) / in_a_second
+        seconds += np.nan_to_num(column.numbers.values).clip(0, in_a_second) / in_a_second
     return WallClock(heading, lines, days, seconds, offsets)
 
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -242,7 +242,10 @@ def _checker() -> Callable[[Json], Json]:
     """`WellSchema().load`, with a short cut for the plain wells that most registries hold."""
     schema = WellSchema()
     readers: Json = {name: field.deserialize for name, field in schema.load_fields.items()}
-    readers["crs"] = cache(readers["crs"])
+    for name in ("crs", *LENGTHS):  # a registry has few distinct values of these
+        readers[name] = lru_cache(maxsize=10_000, typed=True)(readers[name])
+    in_full = readers["x"]
+    readers["x"] = readers["y"] = lambda x: x if type(x) is float and abs(x) < 1e8 else in_full(x)
 
     def check(draft: Json) -> Json:
         try:

@@ -49,14 +49,12 @@ def open_wells(data: bytes, options: Json, account: Account) -> WellTable:
     file = decode(data, options.get("encoding"))
     separator = max(splitting.SEPARATORS, key=lambda name: _merit(file, name, options))
     account.record(format="text", encoding=file.encoding.removesuffix("-sig"), separator=separator)
-    rows = splitting.separated_rows(file, splitting.SEPARATORS[separator])
-    table = _from_rows(((line, list(map(_text, cells))) for line, cells in rows), options)
+    rows = splitting.splitter_for(file, separator).rows(file.lines())
+    if b"'" in data:
+        rows = ((line, list(map(unguarded, cells))) for line, cells in rows)
+    table = _from_rows(rows, options)
     table.separator = separator
     return table
-
-
-def _text(cell: str) -> str:
-    return unguarded(cell) if cell[:1] == "'" else cell
 
 
 def _merit(file: TextFile, name: str, options: Json) -> tuple[int, bool]:
@@ -91,7 +89,7 @@ def _from_rows(rows: Iterator[TypedRow], options: Json) -> WellTable:
         _check_count(len(table.rows), max(cell_count, len(table.rows) * len(table.headings)))
         if any(cell is not None and str(cell).strip() for cell in cells):
             table.numbers.append(line)
-            table.rows.append(cells)
+            table.rows.append(tuple(cells))  # which the collector of garbage need not watch
     if any(table.headings[MAX_COLUMNS:]):
         raise TooLargeError(f"The file has more than {MAX_COLUMNS:,} columns. Drop some.", "file")
     return table
