@@ -6,7 +6,9 @@ from pytest import approx
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import erfc, k0
 
+from aforo.analyses.fit import FIT
 from aforo.analyses.forecast import FORECAST
+from aforo.readings import Readings
 from tests.support.outside import shared
 from tests.support.scenarios import (
     LEAKY,
@@ -187,7 +189,8 @@ def test_a_thinning_aquifer_follows_dupuit():
         ({"top": 50, "thickness": 10}, []),
         ({"top": 50, "thickness": 10, "static_level": 48}, ["no_longer_confined"]),
         ({"top": 1, "thickness": 2}, ["no_longer_confined", "runs_dry"]),
-        ({"storativity": 0.02, "thickness": 5}, ["large_drawdown"]),
+        ({"storativity": 0.02, "thickness": 20}, ["large_drawdown"]),
+        ({"storativity": 0.02, "thickness": 5}, ["runs_dry"]),  # at the well, though not the farm
         ({"storativity": 0.02, "thickness": 2}, ["runs_dry"]),
         ({"storativity": 0.02, "thickness": 2, "jacob_correction": True}, ["runs_dry"]),
     ],
@@ -232,6 +235,22 @@ def test_a_forecast_that_outruns_its_fit_is_warned_of():
     far = codes(forecast(registry, aquifer={"fit": "f"}, times=["1 yr"]))
     near = codes(forecast(registry, aquifer={"fit": "f"}, boundaries=[line_at_x("no_flow", 215)]))
     assert {"beyond_test", "boundary_missing"} <= set(far) - set(near)
+
+
+def test_a_fit_without_storativity_cannot_drive_a_forecast():
+    registry, _ = with_fit()
+    for name, distance, drawdown in (("A", 10, 3.0), ("B", 100, 1.2), ("C", 300, 0.45)):
+        registry.add_well({"id": name, "x": distance, "y": 0, "crs": "local"})
+        registry.add_readings("s", name, Readings.of([1], [drawdown]))
+    pumping, observed = [{"well": "PW", "schedule": steps((0, 500))}], [{"well": w} for w in "ABC"]
+    registry.add_test({"id": "s", "pumping": pumping, "observed": observed})
+    for method in ("thiem", "de_glee"):
+        registry.run(FIT, {"id": method, "test": "s", "method": method})
+        error = refusal(FORECAST, registry, aquifer={"fit": method}, times=[1])
+        assert error.field == "aquifer.fit"
+        assert "storativity" in error.message
+    steady = farm(registry, aquifer={"fit": "de_glee"}, points=[point(100)], times=["steady"])
+    assert steady["low"][0] < steady["drawdown"][0] == approx(1.2, abs=0.05)
 
 
 def test_tables_of_shares_that_are_too_large_are_left_out_with_a_warning():

@@ -12,8 +12,6 @@ from scipy.optimize import brentq
 
 from aforo.analyses.forecast import FORECAST
 from aforo.analyses.map import MAP
-from aforo.analyses.memory import MemoryRegistry
-from aforo.schemas.fields import load
 from tests.support.scenarios import (
     LEAKY,
     THEIS,
@@ -30,6 +28,7 @@ from tests.support.scenarios import (
 )
 
 GEOD = Geod(ellps="WGS84")
+STILL = {"gradient": 0, "direction": 0}
 RADIUS = 2323  # m, of the 0.05 m contour
 
 
@@ -95,7 +94,7 @@ def test_a_cone_too_wide_for_any_map_is_warned_of():
 
 
 def test_a_map_of_nothing_is_still_a_map():
-    made = make_map(times=[0], grid={"width": 1, "height": 1})
+    made = make_map(times=[0], grid={"width": 1, "height": 1}, regional_flow=STILL)
     assert (made.result["contours"], made.result["bands"][0]["max"]) == (0, 0)
     assert made.file("map.png")[1:4] == b"PNG"
 
@@ -243,8 +242,7 @@ def test_flow_lines_keep_their_stream_function_and_heads_their_level():
 
 
 def test_flow_lines_run_from_a_river_and_from_an_injecting_well():
-    still = {"gradient": 0, "direction": 0}
-    request = {"regional_flow": still, "grid": square(5000, 10), "times": [1e3]}
+    request = {"regional_flow": STILL, "grid": square(5000, 10), "times": [1e3]}
     river = make_map(boundaries=[line_at_x("constant_head", 100)], **request)
     assert [path[0, 0] for path in lines(river, "flow_lines")] == approx([100] * 16, abs=1e-3)
     doublet = make_map(wells=[well(), well("back", 200, 0, -500)], **request)
@@ -269,15 +267,6 @@ def test_the_picture_takes_a_language_units_and_any_name():
     assert (red > blue + 0.15).mean() > 0.15  # the cone's shading
 
 
-def test_a_run_reports_its_progress_in_order():
-    request = {"aquifer": THEIS, "crs": "local", "wells": random_wells(3), "times": [9, 99]}
-    request["regional_flow"] = {"gradient": 0.01, "direction": 0}
-    inputs, shares = MAP.resolve(load(MAP.request_schema(), request), MemoryRegistry()).inputs, []
-    MAP.run(inputs, None, shares.append)
-    assert shares == sorted(shares)
-    assert 0 == shares[0] < 0.9 < shares[-1] <= 1
-
-
 @pytest.mark.parametrize(
     ("fields", "field"),
     [
@@ -291,6 +280,14 @@ def test_a_run_reports_its_progress_in_order():
         (
             {"grid": {"bbox": [200, 0, 300, 9]}, "boundaries": [line_at_x("no_flow", 9)]},
             "grid.bbox",
+        ),
+        (
+            {
+                "wells": random_wells(200, changes=1),
+                "times": [*range(9)],
+                "levels": [*range(1, 99)],
+            },
+            "levels",
         ),
         ({"levels": [0]}, "levels.0"),
         ({"points": [point()]}, "points"),

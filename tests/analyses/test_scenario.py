@@ -7,14 +7,18 @@ from pytest import approx
 
 from aforo.analyses.fit import FIT
 from aforo.analyses.forecast import FORECAST
+from aforo.analyses.map import MAP
 from aforo.analyses.memory import MemoryRegistry
+from aforo.analyses.yields import YIELD
 from aforo.readings import Readings
+from aforo.schemas.fields import load
 from tests.support.scenarios import (
     THEIS,
     codes,
     line_at_x,
     line_at_y,
     point,
+    random_wells,
     refusal,
     run,
     steps,
@@ -164,6 +168,33 @@ def test_losses_that_the_fit_found_and_the_request_lacks_are_warned_of():
     for given, warned in (({}, True), ({"skin": 2.5}, False)):
         result = forecast(registry, aquifer={"fit": "f"}, wells=[pumped | given])
         assert ("losses_missing" in codes(result)) is warned
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields"),
+    [
+        (FORECAST, {"times": [9, 99], "points": [point()]}),
+        (MAP, {"times": [9, 99], "regional_flow": {"gradient": 0.01, "direction": 0}}),
+        (YIELD, {"duration": 99, "points": [point(max_drawdown=9)], "cautious": True}),
+    ],
+    ids=["forecast", "map", "yield"],
+)
+def test_a_run_reports_its_progress_in_order_and_stops_when_told(kind, fields):
+    registry, _ = with_fit()
+    new = [{"x": 0, "y": 0}] if kind is YIELD else []
+    request = {"aquifer": {"fit": "f"}, "crs": "local", "wells": random_wells(2, changes=3) + new}
+    inputs = kind.resolve(load(kind.request_schema(), request | fields), registry).inputs
+    shares = []
+    kind.run(inputs, None, shares.append)
+    assert np.diff(shares).min() > -1e-12
+    assert 0 == shares[0] < 0.85 < shares[-1] <= 1
+
+    def cancel(share):
+        if share > 0.5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        kind.run(inputs, None, cancel)
 
 
 def slanted(kind):

@@ -10,7 +10,7 @@ from aforo.analyses.kind import Kind, LoadReadings, Outcome
 from aforo.analyses.scenario import Scenario, resolve_scenario, shown_time
 from aforo.analyses.scenario_limits import check_work
 from aforo.analyses.scenario_site import listing
-from aforo.analyses.scenario_warnings import scenario_warnings
+from aforo.analyses.scenario_warnings import beside_bare_wells, scenario_warnings
 from aforo.errors import InputError, Notice
 from aforo.hydraulics import Aquifer
 from aforo.schemas.forecasts import ForecastResultSchema, ForecastSchema
@@ -64,6 +64,7 @@ def _run(inputs: Json, load_readings: LoadReadings, progress: Progress) -> Outco
     deepest = [
         (entry["name"], entry["peak"]["drawdown"]) for entry in points + wells if entry["peak"]
     ]
+    deepest += beside_bare_wells(scenario, field, scenario.horizon, lambda _share: progress(1))
     notices = scenario_warnings(scenario, deepest) + _warnings(points, wells)
     found = {"points": points, "wells": wells, "rivers": rivers}
     warnings = [notice.as_json() for notice in notices]

@@ -17,7 +17,8 @@ from aforo.wellfield.grid.snapshot import FARTHEST
 
 MAX_CELLS = 25_000_000  # in one band
 MAX_TOTAL_CELLS = 50_000_000
-DEFAULT_SIDE = 600
+_DEFAULT_SIDE = 600
+_DEFAULT_TOTAL_CELLS = 8_000_000  # with many times, the default grid is coarser
 _USUAL_SMALLEST_LEVEL = 0.05  # m
 _ENOUGH_LEVELS = 5
 
@@ -36,7 +37,8 @@ class Sheet:
         aspect = frame.size[0] / frame.size[1]
         width, height = grid.get("width", 0), grid.get("height", 0)
         if not (width or height):
-            width, height = (DEFAULT_SIDE, 0) if aspect > 1 else (0, DEFAULT_SIDE)
+            side = min(_DEFAULT_SIDE, math.isqrt(_DEFAULT_TOTAL_CELLS // len(scenario.times)))
+            width, height = (side, 0) if aspect > 1 else (0, side)
         room = min(MAX_SIDE, most_cells(scenario) // (width or height))
         return cls(
             box,

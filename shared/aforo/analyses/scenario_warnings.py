@@ -7,6 +7,10 @@ import numpy as np
 from aforo.analyses.scenario import Scenario
 from aforo.analyses.scenario_site import listing
 from aforo.errors import Notice
+from aforo.types import Progress
+from aforo.wellfield.field import Place, WellField
+from aforo.wellfield.peaks import find_peaks
+from aforo.wellfield.superposition import total
 
 _FAR_PAST_THE_TEST = 100  # times its length: the cone has spread ten times as far
 _UNCONFINED_STORAGE = 0.01
@@ -22,6 +26,23 @@ def scenario_warnings(scenario: Scenario, deepest: Iterable[tuple[str, float]]) 
         *_about_the_fit(scenario),
         *_about_the_level(scenario, by_name),
     ]
+
+
+def beside_bare_wells(
+    scenario: Scenario, field: WellField, horizon: float, progress: Progress
+) -> list[tuple[str, float]]:
+    """A well with no radius has no level to warn of, so the peak a metre away stands in for it."""
+    places = [
+        Place(f"1 m from {source.name}", complex(field.layout.nearest_inside(source.position + 1)))
+        for source in field.sources
+        if source.well.radius is None
+    ]
+    if not (places and {"thickness", "top", "static_level"} & scenario.inputs["aquifer"].keys()):
+        return []
+    drawdown = total(field, places, scenario.times, progress=progress)
+    peaks = find_peaks(field, places, scenario.times, drawdown, horizon, progress)
+    pairs = zip(places, peaks, strict=True)
+    return [(place.name, float(scenario.real(peak.drawdown))) for place, peak in pairs]
 
 
 def _about_the_wells(scenario: Scenario) -> list[Notice]:

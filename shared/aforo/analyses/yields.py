@@ -11,7 +11,7 @@ from aforo.analyses.kind import Kind, LoadReadings, Outcome
 from aforo.analyses.scenario import Scenario, resolve_scenario, shown_time
 from aforo.analyses.scenario_limits import check_work
 from aforo.analyses.scenario_site import listing
-from aforo.analyses.scenario_warnings import scenario_warnings
+from aforo.analyses.scenario_warnings import beside_bare_wells, scenario_warnings
 from aforo.errors import InputError, Notice
 from aforo.hydraulics import Aquifer
 from aforo.schemas.schedules import MAX_RATE
@@ -22,7 +22,7 @@ from aforo.wellfield.band import Doubt, find_band
 from aforo.wellfield.field import Place
 from aforo.wellfield.peaks import Peak
 from aforo.wellfield.stages import stage
-from aforo.wellfield.superposition import total
+from aforo.wellfield.superposition import shares_at_own_times
 
 MAX_SIZED = 500
 _RUNS, _CAUTIOUS_RUNS = 4, 40
@@ -186,11 +186,11 @@ def _unfavourable(
     """The aquifers at the top of each limited place's band, at the time of its peak."""
     allocation, field = problem.allocation, problem.allocation.pumping(rates)
     peaks = allocation.peaks(field, allocation.limits)
-    times, columns = np.unique([peak.time for peak in peaks], return_inverse=True)
+    times = np.array([peak.time for peak in peaks])
 
     def compute(aquifer: Aquifer) -> Floats:
-        drawdown = total(replace(field, aquifer=aquifer), allocation.limits, times)
-        return drawdown[np.arange(len(columns)), columns]
+        other = replace(field, aquifer=aquifer)
+        return shares_at_own_times(other, allocation.limits, times).sum(axis=1)
 
     return find_band(field.aquifer, doubt, compute, field.resolution, progress).unfavourable
 
@@ -218,6 +218,7 @@ def _describe(
     ]
     everywhere = zip(places, allocation.peaks(field, places, stage(progress, 1, 2)), strict=True)
     deepest = [(at.name, float(scenario.real(peak.drawdown))) for at, peak in everywhere]
+    deepest += beside_bare_wells(scenario, field, scenario.horizon, lambda _share: progress(1))
     notices = scenario_warnings(scenario, deepest)
     by_name = {well["name"]: rate for well, rate in zip(problem.sized, rates.tolist(), strict=True)}
     most = _ABSURD * 4 * math.pi * field.aquifer.transmissivity

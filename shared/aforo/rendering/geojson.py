@@ -2,12 +2,12 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
 from aforo.geography import LONLAT, Ground
-from aforo.types import Floats, Json
+from aforo.types import Floats, Json, Progress
 from aforo.wellfield.boundaries import Positions
 
 Line = tuple[Positions, Json]  # with its properties
@@ -17,10 +17,11 @@ _DIGITS_OF_DEGREES = 9
 _DIGITS_OF_METRES = 4
 
 
-def line_features(lines: Iterable[Line], ground: Ground) -> list[Json]:
-    """In longitude and latitude, cut at the antimeridian. `local` metres stay as they are."""
+def line_features(lines: Sequence[Line], ground: Ground, progress: Progress) -> list[str]:
+    """Features as text, in degrees and cut at the antimeridian. `local` metres stay as they are."""
     features = []
-    for positions, properties in lines:
+    for done, (positions, properties) in enumerate(lines):
+        progress(done / len(lines))
         points = np.column_stack(ground.to_crs(LONLAT, positions.real, positions.imag))
         if ground.centre is None:
             parts = [points.round(_DIGITS_OF_METRES)]
@@ -30,13 +31,13 @@ def line_features(lines: Iterable[Line], ground: Ground) -> list[Json]:
             distinct = part[np.append(True, np.diff(part, axis=0).any(axis=1))]
             if len(distinct) > 1:
                 geometry = {"type": "LineString", "coordinates": distinct.tolist()}
-                features.append({"type": "Feature", "geometry": geometry, "properties": properties})
+                feature = {"type": "Feature", "geometry": geometry, "properties": properties}
+                features.append(json.dumps(feature, separators=(",", ":"), allow_nan=False))
     return features
 
 
-def write_geojson(features: list[Json]) -> bytes:
-    collection = {"type": "FeatureCollection", "features": features}
-    return json.dumps(collection, separators=(",", ":"), allow_nan=False).encode()
+def write_geojson(features: list[str]) -> bytes:
+    return ('{"type":"FeatureCollection","features":[' + ",".join(features) + "]}").encode()
 
 
 def read_lines(geojson: bytes, ground: Ground) -> list[Line]:

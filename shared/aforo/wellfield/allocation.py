@@ -18,7 +18,7 @@ from aforo.wellfield.field import Place, WellField
 from aforo.wellfield.peaks import Peak, find_peaks
 from aforo.wellfield.responses import Places
 from aforo.wellfield.stages import stage
-from aforo.wellfield.superposition import shares, total
+from aforo.wellfield.superposition import shares_at_own_times, total
 
 _ROUNDS = 40
 _TANGENT_ROUNDS = 200
@@ -61,16 +61,18 @@ class Allocation:
 
     def solve(self, aquifers: Sequence[Aquifer], progress: Progress = no_progress) -> Floats:
         """The best rates that keep every limit in all `aquifers`, as the least rates must."""
+        if not self.limits:
+            return np.array([most for _, most in self.bounds.values()], float)
         rows = _Rows(self)
         for aquifer in aquifers:
-            rows.add(aquifer, self.limits, self.duration)
+            rows.add(aquifer, self.limits, np.full(len(self.limits), self.duration))
         for number in range(_ROUNDS):
             # Most problems need a round or two, so each takes half of what is left.
             report = stage(progress, 2 ** (number + 1) - 2, 2 ** (number + 1))
             rates, known = rows.best_rates(), len(rows.room)
             for done, aquifer in enumerate(aquifers):
                 self._add_broken(rows, rates, aquifer, stage(report, done, len(aquifers)))
-            if len(rows.room) == known or rows.excess(rates).max() < 100 * _SLACK:
+            if rows.excess(rates)[known:].max(initial=0) <= self.pumping(rates).resolution / 10:
                 break
         return rows.within_limits(rates)
 
@@ -80,14 +82,17 @@ class Allocation:
         field = self.pumping(rates, aquifer)
         if field.only_deepens:
             return
-        broken: dict[float, list[Place]] = {}
-        for place, peak in zip(self.limits, self.peaks(field, self.limits, progress), strict=True):
-            near = peak.drawdown > (place.max_drawdown or 0) - field.resolution
-            if near and peak.time != self.duration:
-                broken.setdefault(peak.time, []).append(place)
-        for time, places in broken.items():
-            progress(1)
-            rows.add(aquifer, places, time)
+        broken = [
+            (place, peak.time)
+            for place, peak in zip(
+                self.limits, self.peaks(field, self.limits, progress), strict=True
+            )
+            if peak.drawdown > (place.max_drawdown or 0) - field.resolution
+            and not rows.has(aquifer, place, peak.time)
+        ]
+        if broken:
+            places, times = zip(*broken, strict=True)
+            rows.add(aquifer, places, np.array(times))
 
 
 class _Rows:
@@ -98,11 +103,17 @@ class _Rows:
         self._sized = list(allocation.bounds)
         self.responses = self.losses = np.empty((0, len(self._sized)))
         self.room = np.empty(0)
+        self._known: set[tuple[Aquifer, Place, float]] = set()
 
-    def add(self, aquifer: Aquifer, places: Sequence[Place], time: float) -> None:
+    def has(self, aquifer: Aquifer, place: Place, time: float) -> bool:
+        return (aquifer, place, time) in self._known
+
+    def add(self, aquifer: Aquifer, places: Sequence[Place], times: Floats) -> None:
+        """A row for each place, at its own time."""
+        self._known.update((aquifer, *row) for row in zip(places, times.tolist(), strict=True))
         field = self._allocation.pumping(np.ones(len(self._sized)), aquifer)
-        each = np.hstack(list(shares(field, places, np.array([time]))))
-        pumping = (Places.of(field, places).inside[:, None] == self._sized) & (time > 0)
+        each = shares_at_own_times(field, places, times)
+        pumping = (Places.of(field, places).inside[:, None] == self._sized) & (times[:, None] > 0)
         losses = pumping * np.array([field.sources[index].well.well_loss for index in self._sized])
         responses = (each[:, self._sized] - losses).clip(0)
         existing = np.delete(each, self._sized, axis=1).sum(axis=1)

@@ -23,6 +23,7 @@ from aforo.wellfield.superposition import reservoirs_for
 Indices = NDArray[np.intp]
 
 _SAMPLES = (8, 32)  # between one change of rate and the next: the least, and if work allows
+_SHORTEST_SCAN = 100 * SHORTEST_LAG  # nine seconds
 _AMPLE_WORK = 2e8
 _LEVELS_WORK = 100  # finding the reservoirs' levels costs as much as using them at so many places
 _RIVALS = 4  # local maxima that are refined at each place
@@ -60,7 +61,7 @@ def find_peaks(
     limits = np.array([math.inf if at.max_drawdown is None else at.max_drawdown for at in places])
     passed = np.array([peak.drawdown for peak in peaks]) > limits + tie
     wanted = np.flatnonzero(passed | (not field.only_deepens)).tolist()
-    if horizon > 0 and wanted:
+    if horizon > _SHORTEST_SCAN and wanted:
         scanned = _scan(field, [places[row] for row in wanted], limits[wanted], horizon, progress)
         for row, found in zip(wanted, scanned, strict=True):
             asked = peaks[row]

@@ -59,6 +59,13 @@ def total(
     return summed
 
 
+def shares_at_own_times(field: WellField, places: Sequence[Place], times: Floats) -> Floats:
+    """Drawdown [m] by place and source, with one of `times` for each place."""
+    distinct, columns = np.unique(times, return_inverse=True)
+    rows = np.arange(len(places))
+    return np.column_stack([share[rows, columns] for share in shares(field, places, distinct)])
+
+
 def reservoirs_for(field: WellField, last_time: float) -> Reservoirs:
     return Reservoirs.up_to(last_time - min(source.schedule.starts[0] for source in field.sources))
 

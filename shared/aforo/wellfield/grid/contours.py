@@ -16,6 +16,8 @@ _CLOSE = 1e-2  # of the rise along a side. One more step follows, and gains two 
 
 def contour_lines(surface: Surface, frame: Frame, levels: Sequence[float]) -> list[list[Positions]]:
     """For each level, its lines. A closed line ends on its first point."""
+    if not levels:
+        return []
     mesh = Mesh(surface, frame, np.array(levels))
     corners = mesh.values[mesh.triangles]
     low, high = corners.min(axis=1), corners.max(axis=1)

@@ -37,10 +37,6 @@ class Axis:
     def centres(cls, cells: int) -> "Axis":
         return cls(-1 + 1 / cells, 2 / cells, cells)
 
-    @classmethod
-    def corners(cls, cells: int) -> "Axis":
-        return cls(-1, 2 / cells, cells + 1)
-
     @property
     def places(self) -> Floats:
         return self.at(np.arange(self.count))
