@@ -100,6 +100,13 @@ def test_a_barrier_in_an_aquifer_with_delayed_yield():
     assert values(result)["transmissivity"] == approx(250, rel=0.05)
 
 
+def test_a_barrier_in_a_leaky_aquifer():
+    readings = sum(curve("hantush_jacob", r, resistance=1500) for r in (30, 300))
+    result = fit(site({"P": (30, noisy(readings))}))
+    assert choice(result) == ("hantush_jacob", "no_flow")
+    assert values(result)["transmissivity"] == approx(250, rel=0.05)
+
+
 def test_the_stated_kind_limits_the_choice_and_is_questioned():
     wells = {"P": (30, noisy(curve("hantush_jacob", resistance=400), 0.002))}
     result = fit(site(wells, aquifer={"kind": "confined"}))
@@ -159,6 +166,29 @@ def test_wellbore_storage_that_nobody_stated_is_not_taken_for_leakage():
     result = fit(site({"PW": (None, noisy(inside))}, wells=[{"id": "PW", "radius": 0.3}]))
     assert choice(result) == ("theis", None)
     assert values(result)["casing_radius"] == approx(0.6, rel=0.02)
+
+
+@pytest.mark.parametrize("other", [0 * TIME, theis(60, transmissivity=500)], ids=["dead", "unlike"])
+def test_wells_that_disagree_are_not_taken_for_a_boundary(other):
+    result = fit(site({"A": (30, noisy(theis(30))), "B": (60, noisy(other, seed=1))}))
+    assert result["boundary"] is None
+    assert "wells_disagree" in codes(result)
+
+
+def test_a_boundary_that_only_the_longer_series_reaches():
+    wells = {"A": (30, noisy(theis(30) + theis(900))), "B": (60, noisy(theis(60) + theis(880)))}
+    result = fit(site(wells), exclude=[{"well": "B", "from": 0.01}])
+    assert choice(result) == ("theis", "no_flow")
+    assert "images_disagree" not in codes(result)
+
+
+def test_one_reading_a_step_is_read_as_a_step_test():
+    rates, time = np.array([400, 800, 1200, 1600]), np.arange(1, 5)
+    steps = list(zip(range(4), rates.tolist(), strict=True))
+    wells = {"PW": (None, 0.004 * rates + 1e-6 * rates**2)}
+    result = fit(site(wells, time=time, steps=steps, wells=[{"id": "PW", "radius": 0.1}]))
+    assert (result["method"], result["explanation_code"]) == ("step_test", "one_reading_a_step")
+    assert values(result)["well_loss"] == approx(1e-6, rel=0.01)
 
 
 def test_one_reading_a_well_is_read_against_distance():

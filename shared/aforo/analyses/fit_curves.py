@@ -42,7 +42,7 @@ def fit_curves(version: Version, load_readings: LoadReadings) -> FitCurves:
         )
         for number, well in enumerate(shown.observed)
     ]
-    return FitCurves(test, wells)
+    return FitCurves(test, wells, {well.id: well.time.size for well in whole.observed})
 
 
 def modelled(test: FieldTest, result: Json, times: list[Floats]) -> list[Floats]:

@@ -15,7 +15,6 @@ _Entry = TypeVar("_Entry")
 
 IMAGE_SIGNS = {"no_flow": 1.0, "constant_head": -1.0}
 WELL_EFFECTS = ("skin", "well_loss", "casing_radius")
-_IMAGE_LEEWAY = 1.35
 _CASING_LEEWAY = 1.5
 
 
@@ -96,19 +95,6 @@ def image_name(test: FieldTest, pumped: PumpedWell, well: ObservedWell) -> str:
     if len(test.pumped) > 1:
         return f"image_distance:{well.id}:{pumped.id}"
     return "image_distance" if len(test.observed) == 1 else f"image_distance:{well.id}"
-
-
-def images_disagree(test: FieldTest, values: Values) -> bool:
-    """Whether two wells' distances to an image differ by clearly more than they can lie apart."""
-    for pumped in test.pumped:
-        images = [values[image_name(test, pumped, well)] for well in test.observed]
-        radii = [well.distance_to(pumped) for well in test.observed]
-        # Each well places the image within its own distance of this far from the pumped well.
-        nearest = max(image - radius for image, radius in zip(images, radii, strict=True))
-        farthest = min(image + radius for image, radius in zip(images, radii, strict=True))
-        if nearest > _IMAGE_LEEWAY * farthest:
-            return True
-    return False
 
 
 def overruled_casings(test: FieldTest, values: Values) -> list[PumpedWell]:

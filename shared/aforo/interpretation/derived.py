@@ -109,8 +109,7 @@ def delayed_yield_end(test: FieldTest, model: str, values: dict[str, float]) -> 
     """The time of pumping [d] from which the nearest observation well follows Theis with S + Sy."""
     transmissivity, storage = values["transmissivity"], values["storativity"]
     storage += values["specific_yield"]
-    wells = [well for well in test.observed if not test.is_pumped(well)] or test.observed
-    distance = min(min(well.distances.values()) for well in wells)
+    distance = test.nearest_observation_well().least_distance
     anisotropy = values.get("anisotropy", 1.0)
     aquifer = Aquifer(
         model,

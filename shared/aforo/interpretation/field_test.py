@@ -55,6 +55,11 @@ class ObservedWell:
             "test",
         )
 
+    @property
+    def least_distance(self) -> float:
+        """To any pumped well [m]."""
+        return min(self.distances.values())
+
     def only(self, keep: Mask) -> "ObservedWell":
         return replace(self, time=self.time[keep], drawdown=self.drawdown[keep])
 
@@ -73,6 +78,10 @@ class FieldTest:
 
     def is_pumped(self, well: ObservedWell) -> bool:
         return any(pumped.id == well.id for pumped in self.pumped)
+
+    def nearest_observation_well(self) -> ObservedWell:
+        """The nearest to any pumping. It is a pumped well only if no other is observed."""
+        return min(self.observed, key=lambda one: (self.is_pumped(one), one.least_distance))
 
     def event_times(self) -> Floats:
         """When any well changes its rate or has a volume lifted, in order."""

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from aforo.errors import Notice
+from aforo.interpretation.boundaries import images_disagree
 from aforo.interpretation.candidate import (
     effect_name,
     family,
-    images_disagree,
     overruled_casings,
     penetrates_partly,
 )
@@ -119,7 +119,7 @@ def _unfinished_delay(fit: ModelFit) -> Iterator[Notice]:
 
 def _outside_validity(fit: ModelFit) -> Iterator[Notice]:
     test = fit.sample.test
-    if fit.candidate.boundary and images_disagree(test, fit.values):
+    if images_disagree(fit):
         yield Notice(
             "images_disagree",
             "No single straight boundary gives these image distances: two of them differ by more "
@@ -138,7 +138,7 @@ def _outside_validity(fit: ModelFit) -> Iterator[Notice]:
         )
     names = {family(term.name) for term in fit.terms}
     if penetrates_partly(test) and "anisotropy" not in names and not test.pumped[0].volumes:
-        nearest = min(min(well.distances.values()) for well in test.observed)
+        nearest = min(well.least_distance for well in test.observed)
         if nearest < 1.5 * (test.thickness or math.inf):
             yield Notice(
                 "anisotropy_assumed",

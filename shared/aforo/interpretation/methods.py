@@ -3,6 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from aforo.errors import InputError
 from aforo.interpretation.classical import CLASSICAL_METHODS
 from aforo.interpretation.derived import derived_values
@@ -56,6 +58,9 @@ def _classical(test: FieldTest, options: Json) -> Estimate | None:
     elif len(test.observed) > 1 and test.count == len(test.observed):
         name = "de_glee" if test.kind == "leaky" else "cooper_jacob"
         code, reason = "one_reading_a_well", "With one reading a well only distance can be read"
+    elif _has_one_reading_a_step(test):
+        name, code = "step_test", "one_reading_a_step"
+        reason = "With one reading a step only the well's losses can be read"
     else:
         return None
     with suppress(InputError):  # a model may still serve, and otherwise says why not
@@ -66,3 +71,9 @@ def _classical(test: FieldTest, options: Json) -> Estimate | None:
             details=estimate.details | {"explanation_code": code},
         )
     return None
+
+
+def _has_one_reading_a_step(test: FieldTest) -> bool:
+    well, *others = test.observed
+    steps = np.searchsorted(test.event_times(), well.time)
+    return test.is_pumped(well) and not others and steps.size > 1 and bool(np.diff(steps).all())

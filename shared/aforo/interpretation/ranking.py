@@ -3,13 +3,12 @@
 import math
 from dataclasses import dataclass
 
+from aforo.interpretation.boundaries import with_possible_images
 from aforo.interpretation.candidate import (
     Candidate,
-    Values,
     effect_name,
     family,
     image_name,
-    images_disagree,
     overruled_casings,
     wells_with,
 )
@@ -70,8 +69,7 @@ def price(fit: ModelFit) -> float:
         + _FURTHER_IMAGE_PRICE * max(families.count("image_distance") - 1, 0)
         + sum(_EFFECT_PRICES[effect] for effect in candidate.free)
         + (_boundary_doubts(fit) if candidate.boundary else 0)
-        + _DOUBT_PRICE
-        * sum(min(1 + math.log(by), 2.5) for by in implausible(_telling_values(fit)).values())
+        + _value_doubts(fit)
         + (_casing_doubts(fit) if "casing_radius" in candidate.free else 0)
     )
 
@@ -87,26 +85,25 @@ def _casing_doubts(fit: ModelFit) -> float:
     return _DOUBT_PRICE * (is_too_wide or bool(overruled_casings(test, fit.values)))
 
 
-def _telling_values(fit: ModelFit) -> Values:
-    """An unknown skin can excuse any storage."""
-    if rests_on_pumped_well(fit):
-        return {"transmissivity": fit.values["transmissivity"]}
-    return fit.values
+def _value_doubts(fit: ModelFit) -> float:
+    values = fit.values
+    if rests_on_pumped_well(fit):  # an unknown skin can excuse any storage
+        values = {"transmissivity": values["transmissivity"]}
+    return _DOUBT_PRICE * sum(min(1 + math.log(by), 2.5) for by in implausible(values).values())
 
 
 def _boundary_doubts(fit: ModelFit) -> float:
     """An image for each well can mimic much that is no boundary, such as wells that disagree."""
     test, pumped = fit.sample.test, fit.sample.test.pumped[0]
-    nearest = min(test.observed, key=lambda well: well.distance_to(pumped))
+    nearest = test.nearest_observation_well()
     image = fit.values[image_name(test, pumped, nearest)]
     # A barrier that is felt from the start only halves the transmissivity: nothing tells of it.
     is_felt_at_once = fit.candidate.boundary == "no_flow" and (
         image < max(_LEAST_IMAGE_RATIO * nearest.distance_to(pumped), _NEAREST_IMAGE)
     )
     stands_in = fit.candidate.model == "theis" and test.kind in ("leaky", "unconfined")
-    return _DOUBT_PRICE * (
-        2 * is_felt_at_once + 2 * images_disagree(test, fit.values) + stands_in / 2
-    )
+    is_missed_by_a_well = with_possible_images(fit) != fit.values
+    return _DOUBT_PRICE * (2 * is_felt_at_once + is_missed_by_a_well + stands_in / 2)
 
 
 def _misfits(fits: list[ModelFit]) -> list[float]:

@@ -8,7 +8,7 @@ import numpy as np
 from aforo.errors import InputError
 from aforo.hydraulics import MODELS
 from aforo.interpretation.applicability import check_candidate
-from aforo.interpretation.boundary_screen import promising_boundaries
+from aforo.interpretation.boundaries import images_disagree, promising_boundaries
 from aforo.interpretation.candidate import (
     IMAGE_SIGNS,
     Candidate,
@@ -36,6 +36,8 @@ _SPARE_READINGS = 3  # beyond its parameters, for anything but the plainest cand
 _DISTINCT_RATES = 1.15  # the ratio of two rates that can tell a well loss from a skin
 _MOST_ROUNDS = 2  # of setting wild readings aside
 _MOST_RIVALS = 4
+# Shares of the drawdown. A missed barrier makes a forecast too small, so it is sought sooner.
+_MISFIT_FOR_A_BOUNDARY = {"no_flow": 0.005, "constant_head": 0.02}
 # One model of each other kind is enough to tell that the stated kind is in doubt.
 _TELLING_MODELS = ("hantush_jacob", "boulton")
 
@@ -142,11 +144,16 @@ class _Search:
 
     def try_boundaries(self) -> None:
         """Beside a model other than Theis's, which was tried with them from the start."""
-        best = self._best()
-        could_add = _seeks_boundaries(self._test, self._options) and best.candidate.model != "theis"
-        if could_add and has_pattern(best):
-            for kind in promising_boundaries(best):
-                self._fit(replace(best.candidate, boundary=kind))
+        fits = [one.fit for one in rank(self._fits)]
+        if not (_seeks_boundaries(self._test, self._options) and drifts(fits[0])):
+            return
+        richer = [fit for fit in fits if fit.candidate.model != "theis"]
+        # Storage in an aquitard can mimic a barrier, so plain leakage gets its chance too.
+        leaky = [fit for fit in richer if fit.candidate.model == "hantush_jacob"]
+        for fit in dict.fromkeys(richer[:1] + leaky[:1]):
+            for kind in promising_boundaries(fit):
+                if fit.rmse > _MISFIT_FOR_A_BOUNDARY[kind] * fit.size:
+                    self._fit(replace(fit.candidate, boundary=kind))
 
     def try_without_losses(self) -> None:
         for loss in sorted(self._losses):
@@ -184,6 +191,8 @@ class _Search:
             if np.count_nonzero(self._kept) >= unknowns + _SPARE_READINGS:
                 fit = self._fitter(candidate).search(self._kept, COMPARE, hint)
                 fit = self._with_credible_storage(fit)
+                if "boundary" not in self._options and images_disagree(fit):
+                    return False
                 if _key(fit.candidate) not in {_key(other.candidate) for other in self._fits}:
                     self._fits.append(fit)
                 return True

@@ -90,7 +90,7 @@ def _few_points(sample: Sample, kept: Mask) -> FieldTest:
         for well, span in zip(test.observed, sample.spans, strict=True)
         if kept[span].any()
     ]
-    wells.sort(key=lambda well: min(well.distances.values()))
+    wells.sort(key=lambda well: well.least_distance)
     chosen = _spread(np.ones(len(wells), dtype=bool), _MOST_WELLS)
     return replace(test, observed=tuple(wells[number] for number in np.flatnonzero(chosen)))
 
@@ -168,8 +168,7 @@ def _casings(test: FieldTest, terms: list[Term], alone: bool) -> list[Values]:
 
 def _shifts(test: FieldTest) -> range:
     """Steps in log time, from a cone that barely reaches the nearest well to the swiftest one."""
-    wells = [well for well in test.observed if not test.is_pumped(well)] or test.observed
-    nearest = min(min(well.distances.values()) for well in wells)
+    nearest = test.nearest_observation_well().least_distance
     longest = max(well.time[-1] for well in test.observed) - test.event_times()[0]
     slowest = nearest**2 / (20 * longest)
     swiftest = max(min(1e10, 1e13 * slowest), 1e4 * slowest)
