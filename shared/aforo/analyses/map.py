@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from aforo.analyses.drawings import MAP_DRAWINGS
+from aforo.analyses.drawings import map_drawings
 from aforo.analyses.kind import Drawing, Kind, LoadReadings, Outcome, Version
 from aforo.analyses.map_flow_net import FlowNet
 from aforo.analyses.map_moment import Moment
@@ -223,5 +223,5 @@ MAP = Kind(
     resolve=resolve_scenario,
     check=_check,
     run=_run,
-    drawings={"map.png": Drawing(_draw, PICTURE_OPTIONS)} | MAP_DRAWINGS,
+    drawings=map_drawings(Drawing(_draw, PICTURE_OPTIONS)),
 )

@@ -38,7 +38,11 @@ class WellCurves:
 
 @dataclass(frozen=True)
 class FitCurves:
-    """`test` holds every reading that the request selected, unthinned."""
+    """`test` holds every reading that the request selected, unthinned.
+
+    `counts` are of each well's readings since pumping began, selected or not.
+    """
 
     test: FieldTest
     wells: list[WellCurves]
+    counts: dict[str, int]

@@ -42,6 +42,10 @@ def parameter_title(name: str, say: Wording) -> str:
     return f"{title} ({', '.join(wells)})" if wells else title
 
 
+def symbol_of(name: str) -> str:
+    return SYMBOLS.get(name.partition(":")[0], "")
+
+
 def parameter_unit(name: str, unit: str, say: Wording) -> Unit:
     family = name.partition(":")[0]
     return Unit("%", 100) if family == "efficiency" else say.unit(unit, family)

@@ -60,10 +60,13 @@ class Wording:
         table, _, name = key.partition(".")
         return name in words_of(self.language).get(table, {})
 
-    def __call__(self, key: str, **values: Any) -> str:
-        """The text that words/ holds under `table.name`, with `values` filled in."""
+    def raw(self, key: str) -> str:
+        """The text that words/ holds under `table.name`."""
         table, _, name = key.partition(".")
-        return words_of(self.language)[table][name].format(**values)
+        return words_of(self.language)[table][name]
+
+    def __call__(self, key: str, **values: Any) -> str:
+        return self.raw(key).format(**values)
 
     def unit(self, of: str, quantity: str = "") -> Unit:
         """The reader's unit for values in `of`."""
@@ -108,9 +111,9 @@ class Wording:
             return NOTHING
         return self._marked(f"{round(value, decimals) + 0.0:.{decimals}f}")
 
-    def tick(self, value: float) -> str:
-        """As short as can be, for an axis."""
-        text = self.number(float(f"{value:.10g}"), 8)
+    def tick(self, value: float, digits: int = 8) -> str:
+        """As short as can be, for an axis or a coordinate."""
+        text = self.number(float(f"{value:.10g}"), digits)
         mantissa, times, power = text.partition(" × ")
         return (
             (mantissa.rstrip("0").rstrip(".,") + times + power).removeprefix("1 × ")
@@ -121,11 +124,16 @@ class Wording:
     def _marked(self, text: str) -> str:
         return text.replace("-", "−").replace(".", self("words.decimal_mark"))
 
+    def value(self, value: float | None, of: str, digits: int = 4) -> str:
+        """A result's value in the reader's unit, for a column whose heading names that."""
+        return self.number(value and value * self.unit(of).scale, digits)
+
+    def level(self, metres: float | None) -> str:
+        """A drawdown, to about a millimetre."""
+        return self.fixed(metres and metres * self.unit("m").scale, 3)
+
     def quantity(self, value: float | None, of: str, digits: int = 4) -> str:
-        unit = self.unit(of)
-        if value is None:
-            return NOTHING
-        return f"{self.number(value * unit.scale, digits)}\xa0{unit.label}".strip()
+        return f"{self.value(value, of, digits)}\xa0{self.unit(of).label}".strip()
 
     def duration(self, days: float | str) -> str:
         """`days` may be a result's `steady`."""
@@ -140,11 +148,11 @@ class Wording:
         )
 
     @staticmethod
-    def date(timestamp: str) -> str:
+    def date(timestamp: str, *, zoned: bool = True) -> str:
         """
         >>> Wording.date("2026-03-02T08:00:00-03:00"), Wording.date("2026-03-02T00:00:00")
         ('2026-03-02 08:00 UTC-03:00', '2026-03-02')
         """
         day, clock, zone = timestamp[:10], timestamp[11:16], timestamp[19:].lstrip(".0123456789")
-        zone = zone and f"UTC{zone}".removesuffix("+00:00").removesuffix("Z")
+        zone = f"UTC{zone}".removesuffix("+00:00").removesuffix("Z") if zone and zoned else ""
         return day if clock in ("", "00:00") else f"{day} {clock} {zone}".strip()

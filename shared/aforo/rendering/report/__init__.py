@@ -1,0 +1,1 @@
+"""The reports that a hydrogeologist signs: one self-contained page of HTML each."""
