@@ -27,7 +27,8 @@ from aforo.errors import InputError, Notice
 from aforo.geography import Box
 from aforo.rendering.geojson import Line, line_features, read_lines, write_geojson
 from aforo.rendering.geotiff import Bands, read_band, write_geotiff
-from aforo.rendering.map_picture import PICTURE_OPTIONS, Panel, Picture, draw_map, shown_bands
+from aforo.rendering.map_picture import Panel, Picture, draw_map, shown_bands
+from aforo.rendering.wording import OPTIONS, Wording
 from aforo.schemas.maps import MapResultSchema, MapSchema
 from aforo.schemas.scenarios import MAX_DISTANCE
 from aforo.types import Floats, Json, Progress
@@ -204,7 +205,7 @@ def _draw(
     box = tuple(result["grid"]["bbox"])
     frame = fit_frame(scenario, box)
     picture = Picture(result["crs"], box, frame, scenario.field, result["levels"], panels)
-    return draw_map(picture, options["language"], options["units"])
+    return draw_map(picture, Wording(options["language"], options["units"]))
 
 
 MAP = Kind(
@@ -223,5 +224,5 @@ MAP = Kind(
     resolve=resolve_scenario,
     check=_check,
     run=_run,
-    drawings=map_drawings(Drawing(_draw, PICTURE_OPTIONS)),
+    drawings=map_drawings(Drawing(_draw, OPTIONS)),
 )

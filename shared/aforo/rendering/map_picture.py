@@ -10,8 +10,8 @@ import numpy as np
 from aforo.geography import LOCAL, Box
 from aforo.rendering.geojson import Line
 from aforo.rendering.geotiff import Bands
+from aforo.rendering.wording import Wording, plain
 from aforo.types import Floats, Json
-from aforo.units import factor
 from aforo.wellfield.boundaries import Positions
 from aforo.wellfield.field import WellField
 from aforo.wellfield.grid.clipping import clip, mapped_aquifer
@@ -20,35 +20,6 @@ from aforo.wellfield.grid.frame import Frame
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-PICTURE_OPTIONS = {"language": ("en", "es"), "units": ("metric", "us")}
-
-_WORDS = {
-    "en": {
-        "drawdown": "Drawdown",
-        "after": "Drawdown after {}",
-        "on": "Drawdown on {}",
-        "steady": "Drawdown in the steady state",
-        "local": "Local coordinates (m)",
-        "well": "Well",
-        "constant_head": "River or lake",
-        "no_flow": "Barrier",
-        "head": "Head",
-        "flow": "Flow line",
-    },
-    "es": {
-        "drawdown": "Descenso",
-        "after": "Descenso tras {}",
-        "on": "Descenso al {}",
-        "steady": "Descenso en régimen permanente",
-        "local": "Coordenadas locales (m)",
-        "well": "Pozo",
-        "constant_head": "Río o lago",
-        "no_flow": "Barrera",
-        "head": "Nivel piezométrico",
-        "flow": "Línea de flujo",
-    },
-}
-_LENGTH_UNITS = {"metric": ("m", "km"), "us": ("ft", "mi")}
 _STYLES: dict[str, Json] = {
     "drawdown": {"color": "#5a2d0c", "linewidth": 0.7},
     "head": {"color": "#1f5f8b", "linewidth": 0.7, "linestyle": "--"},
@@ -95,11 +66,10 @@ def shown_bands(count: int) -> list[int]:
     return np.linspace(0, count - 1, min(count, _MOST_PANELS)).round().astype(int).tolist()
 
 
-def draw_map(picture: Picture, language: str, units: str) -> bytes:
+def draw_map(picture: Picture, wording: Wording) -> bytes:
     """A PNG. Its axes are in the map's CRS, and its shapes are true to the ground."""
     from matplotlib.figure import Figure
 
-    words, (unit, _) = _WORDS[language], _LENGTH_UNITS[units]
     columns = min(len(picture.panels), 2)
     rows = math.ceil(len(picture.panels) / columns)
     width, height = picture.frame.size
@@ -108,15 +78,16 @@ def draw_map(picture: Picture, language: str, units: str) -> bytes:
     figure = Figure(figsize=(across * columns + 1.2, down * rows + 0.4), layout="compressed")
     every = [figure.add_subplot(rows, columns, n + 1) for n in range(len(picture.panels))]
     for axes, panel in zip(every, picture.panels, strict=True):
-        sheet = _Drawing(axes, picture, language, units)
+        sheet = _Drawing(axes, picture, wording)
         shading = sheet.shade(panel)
         sheet.add_site()
         sheet.add_lines(panel.lines)
         sheet.add_scale_and_north()
-        axes.set_title(_title(panel, language), fontsize=11)
-    bar = figure.colorbar(shading, ax=every, shrink=0.85, label=f"{words['drawdown']} ({unit})")
+        axes.set_title(_title(panel, wording), fontsize=11)
+    heading = wording.heading("map_picture.drawdown", wording.unit("m"))
+    bar = figure.colorbar(shading, ax=every, shrink=0.85, label=heading)
     ticks = picture.levels[:: math.ceil(len(picture.levels) / 15)]
-    bar.set_ticks(ticks, labels=[_length(level, language, units) for level in ticks], fontsize=8)
+    bar.set_ticks(ticks, labels=[_level(level, wording) for level in ticks], fontsize=8)
     handles, names = every[0].get_legend_handles_labels()
     legend = dict(zip(names, handles, strict=True))
     figure.legend(
@@ -127,41 +98,33 @@ def draw_map(picture: Picture, language: str, units: str) -> bytes:
     return png.getvalue()
 
 
-def _number(value: float, digits: int, language: str) -> str:
-    text = np.format_float_positional(value, digits, fractional=False, trim="-")
-    return text.replace(".", ",") if language == "es" else text
+def _level(metres: float, wording: Wording) -> str:
+    """In metres as it was given. In feet it is no round number, so it is cut short."""
+    digits = 7 if wording.units == "metric" else 3 if abs(metres) < 10 else 5
+    return wording.number(metres * wording.unit("m").scale, digits)
 
 
-def _length(metres: float, language: str, units: str) -> str:
-    if units == "metric":
-        return _number(metres, 7, language)
-    return _number(metres / _metres("ft"), 3 if abs(metres) < 3 else 5, language)
-
-
-def _metres(unit: str) -> float:
-    return factor(unit, "m") or math.nan
-
-
-def _title(panel: Panel, language: str) -> str:
-    words = _WORDS[language]
+def _title(panel: Panel, wording: Wording) -> str:
     if math.isinf(panel.time):
-        return words["steady"]
+        return wording("map_picture.steady")
     if panel.date:
-        return words["on"].format(panel.date[:16].replace("T", " ").removesuffix(" 00:00"))
-    unit, per_day = next(
-        (pair for pair in (("d", 1), ("h", 24)) if panel.time * pair[1] >= 1), ("min", 1440)
-    )
-    return words["after"].format(f"{_number(panel.time * per_day, 5, language)} {unit}")
+        date = panel.date[:16].replace("T", " ").removesuffix(" 00:00")
+        return wording("map_picture.on", when=date)
+    unit = wording.named_unit("d", "d") if panel.time >= 1 else wording.time_unit(panel.time)
+    when = f"{wording.number(panel.time * unit.scale, 5)} {unit.label}"
+    return wording("map_picture.after", when=when)
 
 
 class _Drawing:
     """One panel."""
 
-    def __init__(self, axes: "Axes", picture: Picture, language: str, units: str) -> None:
-        self._axes, self._picture, self._language, self._units = axes, picture, language, units
-        self._words = _WORDS[language]
+    def __init__(self, axes: "Axes", picture: Picture, wording: Wording) -> None:
+        self._axes, self._picture, self._wording = axes, picture, wording
         self._size = max(picture.frame.size)
         self._labelled: list[complex] = []  # where text stands already
+
+    def _word(self, name: str) -> str:
+        return self._wording(f"map_picture.{name}")
 
     def shade(self, panel: Panel) -> Any:
         from matplotlib import colormaps
@@ -189,7 +152,7 @@ class _Drawing:
             interpolation_stage="data",
         )
         axes.set(facecolor="#dddddd", xlim=(west, east), ylim=(south, north))
-        axes.set_xlabel(self._words["local"] if picture.crs == LOCAL else picture.crs, fontsize=8)
+        axes.set_xlabel(self._word("local") if picture.crs == LOCAL else picture.crs, fontsize=8)
         axes.ticklabel_format(style="plain", useOffset=False)
         axes.locator_params(nbins=6)
         axes.tick_params(labelsize=7)
@@ -203,7 +166,7 @@ class _Drawing:
             line = boundary.point + 2j * reach * boundary.inward * np.linspace(-1, 1, 50)
             for part in clip([line], area):
                 style = _STYLES[boundary.kind]
-                self._axes.plot(*picture.in_crs(part), label=self._words[boundary.kind], **style)
+                self._axes.plot(*picture.in_crs(part), label=self._word(boundary.kind), **style)
         x, y = picture.in_crs(field.centres)
         few = len(x) <= _MOST_NAMES
         marker: Json = {
@@ -211,12 +174,12 @@ class _Drawing:
             "markeredgecolor": "white",
             "markersize": 6 if few else 3.5,
         }
-        self._axes.plot(x, y, "o", label=self._words["well"], zorder=4, mew=0.6, **marker)
+        self._axes.plot(x, y, "o", label=self._word("well"), zorder=4, mew=0.6, **marker)
         for source, *at in zip(field.sources, x, y, strict=True) if few else ():
             if self._room(np.array([source.position]))[0] > _LABEL_ROOM / 3:
                 self._labelled += [source.position, source.position + 0.04 * self._size]
                 self._axes.annotate(
-                    _plain(source.name),
+                    plain(source.name),
                     (at[0], at[1]),
                     (5, 4),
                     textcoords="offset points",
@@ -230,14 +193,14 @@ class _Drawing:
     def add_lines(self, lines: list[Line]) -> None:
         from matplotlib.collections import LineCollection
 
-        unit = _LENGTH_UNITS[self._units][0]
+        unit = self._wording.unit("m").label
         for kind, key in (("drawdown", "drawdown"), ("head", "head"), ("flow", "well")):
             chosen = [(line, told[key]) for line, told in lines if key in told]
             if not chosen:
                 continue
             points = self._picture.in_crs(np.concatenate([line for line, _ in chosen])).T
             paths = np.split(points, np.cumsum([len(line) for line, _ in chosen])[:-1])
-            name = self._words[kind] + ("" if kind == "flow" else f" ({unit})")
+            name = self._word(kind) + ("" if kind == "flow" else f" ({unit})")
             drawn = LineCollection(paths, label=name, **_STYLES[kind])
             self._axes.add_collection(drawn, autolim=False)
             if kind != "flow":
@@ -260,7 +223,7 @@ class _Drawing:
         best = int(np.argmax(room + 1e-6 * share[:, 1]))
         if room[best] > _LABEL_ROOM / 2:
             self._labelled.append(line[best])
-            text = _length(level, self._language, self._units)
+            text = _level(level, self._wording)
             style: Json = {
                 "color": colour,
                 "fontsize": 7,
@@ -271,18 +234,19 @@ class _Drawing:
             self._axes.annotate(text, (path[best, 0], path[best, 1]), **style)
 
     def add_scale_and_north(self) -> None:
-        axes, frame = self._axes, self._picture.frame
-        small, large = _LENGTH_UNITS[self._units]
+        axes, frame, wording = self._axes, self._picture.frame, self._wording
         wanted = frame.size[0] / 4
-        unit = large if wanted >= _metres(large) else small
-        power = 10.0 ** math.floor(math.log10(wanted / _metres(unit)))
-        length = max(d * power for d in (1, 2, 5) if d == 1 or d * power * _metres(unit) <= wanted)
+        unit = wording.named_unit("m", wording.unit("km").label)
+        if wanted * unit.scale < 1:
+            unit = wording.unit("m")
+        power = 10.0 ** math.floor(math.log10(wanted * unit.scale))
+        length = max(d * power for d in (1, 2, 5) if d == 1 or d * power <= wanted * unit.scale)
         # The scale of a large map varies, so the bar is measured where it lies.
         start, further = frame.positions(np.array([-0.9, -0.5]), np.full(2, 0.92))
-        end = 0.05 + 0.2 * length * _metres(unit) / abs(further - start)
+        end = 0.05 + 0.2 * length / unit.scale / abs(further - start)
         axes.plot([0.05, end], [0.04, 0.04], "k|-", lw=2, mew=1.5, transform=axes.transAxes)
         text: Json = {"textcoords": "offset points", "ha": "center", "fontsize": 8, "bbox": _PAPER}
-        label = f"{_number(length, 3, self._language)} {unit}"
+        label = f"{wording.number(length)} {unit.label}"
         axes.annotate(label, ((0.05 + end) / 2, 0.04), (0, 5), xycoords="axes fraction", **text)
         # North is the plane's: true north amid the wells, which need not be the grid's.
         middle = frame.positions(np.zeros(1), np.zeros(1))
@@ -299,9 +263,3 @@ class _Drawing:
             arrowprops=arrow,
             **text,
         )
-
-
-def _plain(name: str) -> str:
-    """A well's name, short and on one line."""
-    text = "".join(letter if letter.isprintable() else " " for letter in name)
-    return text if len(text) <= 24 else text[:23] + "…"
