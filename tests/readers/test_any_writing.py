@@ -9,7 +9,9 @@ from datetime import datetime, timedelta
 import pytest
 
 from aforo.errors import InputError
+from aforo.project import fit_file
 from aforo.readers.well_import import read_wells
+from tests.support.client import theis_csv
 from tests.support.sheets import START, assert_holds, pumping_test, read, shown, workbook
 
 BEGAN = datetime.fromisoformat(START).replace(tzinfo=None)
@@ -108,6 +110,19 @@ def check_seed(seed):
 
 def test_a_table_written_any_way_reads_the_same():
     assert sum(map(check_seed, range(250))) >= 245
+
+
+def test_a_spanish_sheet_of_depths_gives_the_clean_files_fit():
+    clean = theis_csv()
+    rows = [map(float, line.split(",")) for line in clean.decode().split()[1:]]
+    body = "".join(f"{minutes * 60:,.1f};{1250 + 100 * fall:,.1f}\r\n" for minutes, fall in rows)
+    body = body.translate(str.maketrans(".,", ",."))
+    typed = f"Nivel estático: 12,50 m\r\n\r\nTiempo;Nivel dinámico\r\n(s);(cm)\r\n{body}"
+    first, second = (
+        fit_file(file, 500, 30, "theis").result["parameters"]["transmissivity"]["value"]
+        for file in (clean, typed.encode("cp1252"))
+    )
+    assert second == pytest.approx(first, rel=1e-7) and first == pytest.approx(100, rel=1e-3)
 
 
 def damaged(chance, file):

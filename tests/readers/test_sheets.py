@@ -43,6 +43,7 @@ def sheet(heading, times=MINUTES, levels=DRAWDOWN, separator=","):
         "time_min,drawdown at 30 m (m)",
         "time_min,P30 drawdown (m)",
         "time_min,drawdown_m,",
+        "Tiempo (min),Descenso pozo de observación (m)",
     ],
 )
 def test_headings_of_drawdown(heading):
@@ -56,6 +57,8 @@ def test_headings_of_drawdown(heading):
     [
         ("Depth to water (m)", DEPTHS),
         ("level_mbd", DEPTHS),
+        ("Pumping well depth to water (m)", DEPTHS),
+        ("Depth to water from reference elevation (m)", DEPTHS),
         ("Water level (m bgl)", DEPTHS),
         ("Nivel dinámico (m)", DEPTHS),
         ("Nível dinâmico (m)", DEPTHS),
@@ -92,6 +95,15 @@ def test_a_bare_level_is_told_by_the_way_it_moves_and_says_so(levels):
     [
         "  t (min)   s (m)\n        0    0.00\n        1    0.25\n"
         "       10    0.80\n      100    1.50\n",
+        "Elapsed time (min) Depth to water (m)\n0 5\n1 5.25\n10 5.8\n100 6.5\n",
+        "t (min),s (m)\n0,0\n1,0.25\n10,0.8\n100,1.5\n\nQ (m3/d),r (m)\n788,30\n",
+        "t (min),s (m)\n0,0\n1,0.25\n10,0.8\n100,1.5\n\nResults\nT,S\n480,0.0001\n",
+        "t,s\nmin,m\n0,0\n1,0.25\n\nt,s\nmin,m\n10,0.8\n100,1.5\n",
+        "t (min),s (m)\n0,0\n1,0.25\npump off,no reading\n10,0.8\n100,1.5\n",
+        "t (min),r (m),s (m)\n0,30,0\n1,30,0.25\n10,30,0.8\n100,30,1.5\n",
+        "t (min),Depth (m),s (m)\n0,5,0\n1,5.25,-0.25\n10,5.8,-0.8\n100,6.5,-1.5\n",
+        "Fecha,Caudal (l/s),Profundidad (m)\n14/03/2026,5,80\n\n"
+        "t (min),s (m)\n0,0\n1,0.25\n10,0.8\n100,1.5\n",
         "time_min drawdown_m\n0 0\n1 0.25\n10 0.8\n100 1.5\n",
         "Tiempo   Descenso   Observaciones\n(min)    (m)\n------   --------\n0        0,00\n"
         "1        0,25       agua turbia\n10       0,80\n100      1,50       fin 2 bombas\n",
@@ -250,6 +262,19 @@ def test_a_well_that_the_test_lacks_is_not_dropped_unasked(text):
     assert "P31" in refusal(text, well=None).message
     upload = read(text, well=None, skip_other_wells=True)
     assert list(upload.series) == ["P30"] and "P31" in warned(upload)["other_wells"]
+
+
+def test_wells_tables_under_one_another():
+    text = "Well P30\nt_min,s_m\n1,0.2\n2,0.3\n\nWell P90\nt_min,s_m\n1.5,0.1\n2.5,0.2\n"
+    assert_holds(read(text), [1, 2], [0.2, 0.3])
+    assert_holds(read(text, well=None), [1.5, 2.5], [0.1, 0.2], "P90")
+
+
+def test_a_wells_column_that_grows_from_nothing_is_taken_for_drawdown_and_says_so():
+    upload = read("time_min,P30_m,P90_m\n1,0.25,0\n10,0.8,0.1\n100,1.5,0.6\n", well=None)
+    assert_holds(upload, MINUTES[1:], DRAWDOWN[1:])
+    assert "as drawdown" in warned(upload)["level_kind_inferred"]
+    assert refusal("time_min,P30_m\n1,5.25\n10,5.8\n100,6.5\n").field == "level_kind"
 
 
 def test_each_well_of_a_wide_sheet_has_its_own_static_level():

@@ -45,6 +45,7 @@ def collection(*features, **members):
         "12\t4 in\t346000\t6297400\t32719\tPeña\r\n",
         "Catastro 2026\n\nCódigo;Nombre;UTM Este (m);UTM Norte (m);EPSG;Diámetro (pulg)\n"
         "12;Peña;346.000;6.297.400;32719;8\n;;;;;\n".encode("cp1252"),
+        "id,name,x,y,crs,radius\n,,m,m,,in\n12,Peña ,346000,6297400,32719,4\nTotal,,,,,\n",
         workbook(
             Notas=[["Sin datos"]],
             Pozos=[
@@ -61,7 +62,7 @@ def collection(*features, **members):
             crs={"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32719"}},
         ),
     ],
-    ids=["plain", "tabs", "spanish", "workbook", "geojson"],
+    ids=["plain", "tabs", "spanish", "units and total", "workbook", "geojson"],
 )
 def test_the_same_well_written_in_many_ways(file):
     assert wells_in(file) == [WELL]

@@ -2,8 +2,9 @@
 
 A file goes through these, in order:
 
-    formats      bytes to a table (decoding, splitting, workbook, markup, loggers, table)
-    parts        the table to each well's rows (columns, headings, times, dates, levels, decimals)
+    formats      bytes to a table (decoding, splitting, batches, workbook, markup, loggers, table)
+    parts        the table to each well's rows (headings, columns, owners, stacks), with their
+                 times (times, stamps, dates) and levels (levels, numbers, decimals)
     series       the rows onto the test's own time (clocks, zones)
     drawdown     levels to drawdown (static, senses, barometer)
 

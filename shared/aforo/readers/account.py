@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from aforo.errors import Notice
 from aforo.types import Json
@@ -22,6 +22,16 @@ class Account:
     def warn(self, code: str, message: str) -> None:
         if Notice(code, message) not in self.warnings:
             self.warnings.append(Notice(code, message))
+
+    def warn_skipped(self, lines: NDArray[np.intp]) -> None:
+        if lines.size:
+            rows = f"{lines.size:,} row{'s' * (lines.size > 1)} without a readable time and level"
+            self.warn("skipped_rows", f"Skipped {rows}: {line_list(lines)}.")
+
+    def warn_marked(self, lines: NDArray[np.intp], what: str = "line") -> None:
+        if lines.size:
+            marks = f"{lines.size:,} no-data mark{'s' * (lines.size > 1)}, such as -9999"
+            self.warn("no_data", f"Skipped {marks}: {line_list(lines).replace('line', what)}.")
 
     def branch(self) -> "Account":
         """An account for one part of the file: choices of its own, and the same warnings."""

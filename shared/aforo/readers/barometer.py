@@ -15,7 +15,7 @@ from aforo.readers.setting import Setting
 from aforo.readers.sheet import Sheet
 from aforo.types import Floats, Json
 
-_SHARED_OPTIONS = ("date_order", "timezone", "started_at", "time_unit", "time_from", "no_data")
+_SHARED_OPTIONS = ("date_order", "timezone", "started_at", "time_from", "no_data")
 _OWN_OPTIONS = {"level_column": "barometer_column", "level_unit": "barometer_unit"}
 _REACH = 1 / 24  # d: how far the first and last pressures are taken to hold, at least
 _LONG_GAP = 0.5  # d

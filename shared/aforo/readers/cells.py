@@ -48,7 +48,9 @@ _CLOCK = (
     r"(?: ?(?P<sign>[-+])(?P<zone_hours>99?)(?::?(?P<zone_minutes>99))?)?)"
 )
 DATE = re.compile(_DATE, re.IGNORECASE)
-CLOCK = re.compile(rf"(?P<negative>-)?{_CLOCK}", re.IGNORECASE)
+CLOCK = re.compile(
+    rf"(?P<negative>-)?(?:(?P<days>9{{1,4}}) ?d(?:ays?)?,? )?{_CLOCK}", re.IGNORECASE
+)
 STAMP = re.compile(rf"{_DATE}(?:T|_|,? | - ){_CLOCK}", re.IGNORECASE)
 _CONTENTS = {"stamp": STAMP, "date": DATE, "clock": CLOCK, "number": NUMBER}
 
@@ -59,7 +61,8 @@ def tidy(text: str) -> str:
     >>> tidy(" −１２,5\\N{NO-BREAK SPACE}m ")
     '-12,5 m'
     """
-    return " ".join(unicodedata.normalize("NFKC", text.translate(_PLAIN_SIGNS)).split())
+    whole = text.encode(errors="replace").decode()  # JSON can spell half a surrogate pair
+    return " ".join(unicodedata.normalize("NFKC", whole.translate(_PLAIN_SIGNS)).split())
 
 
 def content(cell: str) -> str | None:

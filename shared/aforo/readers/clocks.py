@@ -29,7 +29,7 @@ class WallClock:
     offsets: Floats | None = None  # ahead of UTC, where each row names its zone
     stopwatch: Floats | None = None  # a logger's own count of seconds
 
-    def take(self, rows: Indices) -> "WallClock":
+    def take(self, rows: Indices | slice) -> "WallClock":
         """These rows, which must all have a time, each on its own day."""
         offsets, stopwatch = (a if a is None else a[rows] for a in (self.offsets, self.stopwatch))
         lines, days, seconds = self.lines[rows], self.days[rows], self.seconds[rows]
@@ -82,10 +82,10 @@ class WallClock:
 def file_zone(sheet: Sheet, clock: WallClock) -> tzinfo | None:
     """The zone that the caller or the file gives for times that have none."""
     statement = zone_statement(sheet.table.preamble)
-    if "timezone" in sheet.options:
+    zone = zone_in(clock.heading) or zone_in(statement or "")
+    if "timezone" in sheet.options and not (zone and sheet.of_air):
         zone = named_zone(sheet.options["timezone"])
     else:
-        zone = zone_in(clock.heading) or zone_in(statement or "")
         unknown = statement or "".join(re.findall(r"\(([A-Z]{2,3}T)\)", clock.heading))
         if zone is None and unknown and clock.offsets is None:
             sheet.account.warn(

@@ -73,6 +73,8 @@ def level_columns(sheet: Sheet, times: list[Column]) -> list[Column]:
     taken = [*times, *(sheet.chosen(f"{role}_column") for role in ("rate", "well", "barometer"))]
     free = [c for c in sheet.table.columns if c.cells.content == "number" and c not in taken]
     found = [column for column in free if column.meaning.role == "level"]
+    if any(column.meaning.kind for column in found):  # then `r (m)` or `Stick-up (m)` is no rival
+        found = [column for column in found if not _has_only_a_unit(column)]
     # A barometer's file may be previewed, but is no well's readings.
     of_air = [column for column in free if column.meaning.role == "barometer"]
     if of_air and (sheet.of_air or not (found or sheet.setting.observed)):
@@ -86,6 +88,11 @@ def level_columns(sheet: Sheet, times: list[Column]) -> list[Column]:
             "level_column",
         )
     return found
+
+
+def _has_only_a_unit(column: Column) -> bool:
+    is_named = column.well or column.meaning.kind or meaning(column.heading).role
+    return not (is_named or any(map(str.isdigit, column.heading)))
 
 
 def times_beside(sheet: Sheet, level: Column, times: list[Column]) -> list[Column]:
@@ -113,6 +120,8 @@ def one_level(sheet: Sheet, columns: list[Column]) -> Column:
     and a level worked out from that. Anything else is a question.
     """
     kinds = [*LEVEL_KINDS, None]
+    if any(c.meaning.kind == "drawdown" and np.nansum(c.numbers.values) < 0 for c in columns):
+        kinds.insert(-1, kinds.pop(0))  # it may be written with a minus sign, and a depth is not
     ranked = sorted(
         columns, key=lambda c: (kinds.index(c.meaning.kind), not factor(c.meaning.unit or "", "m"))
     )
@@ -144,7 +153,7 @@ def _in_step(sheet: Sheet, best: Column, other: Column) -> bool:
     except InputError:
         return False
     both = ~np.isnan(first + second)
-    if both.sum() < 0.9 * (~np.isnan(second)).sum():
+    if both.sum() < 0.9 * (~np.isnan(second)).sum() - 1 or both.sum() < 2:
         return False
     gaps = [(first + sign * second)[both] for sign in (1, -1)]
-    return any(not gap.size or np.ptp(gap) <= _AGREEMENT for gap in gaps)
+    return any(np.ptp(gap) <= _AGREEMENT for gap in gaps)

@@ -98,6 +98,8 @@ def _read_time(found: Moments, alike: Alike) -> None:
         hour = hour % 12 + 12 * is_afternoon
     fraction = number("fraction") / 10 ** len(match["fraction"] or "")
     seconds = 3600 * hour + 60 * minute + second + fraction * (1 if match["second"] else 60)
+    if match.groupdict().get("days"):
+        seconds += DAY * number("days")
     sign = -1 if match.groupdict().get("negative") else 1
     found.seconds[rows] = np.where(sound, sign * seconds, np.nan)
     found.is_short[rows] = not match["second"] and match.string[match.end("hour")] == ":"

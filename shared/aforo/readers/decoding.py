@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TextIO
 
 from aforo.errors import InputError, TooLargeError
-from aforo.readers.limits import MAX_BYTES, MAX_LINE, MAX_ROWS
+from aforo.readers.limits import MAX_BYTES, MAX_CELLS, MAX_LINE, MAX_ROWS
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -33,13 +33,14 @@ _END_MARK = "END OF DATA FILE"  # the last line of Solinst's and Van Essen's exp
 class TextFile:
     data: bytes
     encoding: str
+    errors: str = "strict"
 
     @property
     def is_guessed(self) -> bool:
-        return self.encoding in _CODE_PAGES
+        return self.encoding in _CODE_PAGES or self.errors != "strict"
 
     def stream(self) -> io.TextIOWrapper:
-        return io.TextIOWrapper(io.BytesIO(self.data), self.encoding)
+        return io.TextIOWrapper(io.BytesIO(self.data), self.encoding, self.errors)
 
     def opening(self) -> str:
         return self.stream().read(_SNIFFED).lstrip()
@@ -80,12 +81,21 @@ def decode(data: bytes, encoding: str | None = None) -> TextFile:
         try:
             _check_text(TextFile(data, candidate))
         except UnicodeError:
+            if not stated and _is_mostly_utf8(data[:_SNIFFED]):
+                _check_text(patched := TextFile(data, "utf-8", "replace"))
+                return patched
             continue
         return TextFile(data, candidate)
     raise InputError(
         f"The file is not valid {stated} text. Save it as UTF-8, or name its `encoding`.",
         "encoding",
     )
+
+
+def _is_mostly_utf8(opening: bytes) -> bool:
+    """With a stray byte, for which a code page would garble every other accent."""
+    text = opening.decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd")
 
 
 def _check_text(file: TextFile) -> None:
@@ -104,6 +114,10 @@ def _check_text(file: TextFile) -> None:
 
 def too_many_rows() -> TooLargeError:
     return TooLargeError(f"The file has more than {MAX_ROWS:,} rows. Send it in parts.", "file")
+
+
+def too_many_cells() -> TooLargeError:
+    return TooLargeError(f"The file has more than {MAX_CELLS:,} cells. Send it in parts.", "file")
 
 
 def _unmarked_utf16(opening: bytes) -> str | None:

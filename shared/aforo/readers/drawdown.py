@@ -70,7 +70,7 @@ def to_drawdown(part: Part, timed: Series, air: Air | None, earlier: Json | None
         drawdown = np.round(drawdown, 10)
     check_size(sheet.table.lines[series.rows], series.days, drawdown, "line")
     check_direction(sheet, series.days, drawdown)
-    return Readings.of(series.days, drawdown)
+    return Readings(series.days + 0.0, drawdown + 0.0)  # -0.0 would have another digest
 
 
 def _share_of_air(sheet: Sheet, kind: str, air: Air | None) -> float:

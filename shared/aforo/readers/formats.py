@@ -9,11 +9,14 @@ from aforo.errors import InputError
 from aforo.readers import loggers, markup, splitting, workbook
 from aforo.readers.account import Account, quoted
 from aforo.readers.batches import batches_of_rows, batches_of_text
+from aforo.readers.cells import tidy
 from aforo.readers.decoding import check_size, decode
 from aforo.readers.setting import Setting
 from aforo.readers.splitting import Row
 from aforo.readers.table import Header, Table, find_header, head_of, read_table
 from aforo.types import Json
+
+_Found = tuple[list[Row], Header, Iterator[Row]]  # a sheet's head, its header, and its other rows
 
 
 def open_table(
@@ -35,43 +38,47 @@ def open_table(
     return table
 
 
-def well_sheets(data: bytes, options: Json, setting: Setting) -> dict[str | None, str]:
-    """By well, the sheet that is named for it, in a workbook that has one for each."""
+def well_sheets(data: bytes, options: Json, setting: Setting) -> dict[str, str | None]:
+    """Each sheet of readings and its well, in a workbook whose sheets are named for wells."""
     if not workbook.is_workbook(data) or "sheet" in options:
         return {}
-    found: dict[str | None, str] = {}
-    for name in workbook.open_sheets(data, None):
-        if (well := setting.well_in(name)[0]) in found:
-            raise InputError(
-                f"The sheets {quoted([found[well], name])} are both named for {well}. Choose one "
-                "with `sheet`.",
-                "sheet",
-            )
-        if well in setting.observed:
-            found[well] = name
+    wells = {name: setting.well_in(name)[0] for name in _tables_by_sheet(data, options)}
+    named = [well for well in wells.values() if well]
+    if len(set(named)) < len(named):
+        raise InputError(
+            f"Of the sheets {quoted(wells)}, two are named for one well. Choose one with `sheet`.",
+            "sheet",
+        )
+    return wells if len(named) > 1 or any(map(setting.well_called, wells)) else {}
+
+
+def _tables_by_sheet(data: bytes, options: Json) -> dict[str, _Found]:
+    found = {}
+    for name, read in workbook.open_sheets(data, options.get("sheet")).items():
+        rows = workbook.as_text(read())
+        head = head_of(rows)
+        if header := find_header(head):
+            found[name] = head, header, rows
     return found
 
 
 def _from_workbook(
     data: bytes, options: Json, account: Account, setting: Setting, well: str | None
 ) -> Table:
-    found: dict[str, tuple[list[Row], Header, Iterator[Row]]] = {}
-    for name, read in workbook.open_sheets(data, options.get("sheet")).items():
-        rows = workbook.as_text(read())
-        head = head_of(rows)
-        if header := find_header(head):
-            found[name] = head, header, rows
+    found = _tables_by_sheet(data, options)
     names = (
         [name for name in found if well and setting.well_in(name)[0] == well]
         or [name for name, (_, header, _) in found.items() if header.has_level]
         or list(found)
     )
-    if len(names) > 1:
-        raise InputError(
-            f"Several sheets hold readings: {quoted(names)}. Choose one with `sheet`.", "sheet"
-        )
     if not names:
         return read_table([], None, [])
+    owner = setting.well_called(names[0])
+    if len(names) > 1 or ("sheet" not in options and well and owner not in (None, well)):
+        raise InputError(
+            f"Readings are in the sheets {quoted(names)}. Choose the one to read with `sheet`.",
+            "sheet",
+        )
     account.record(sheet=names[0])
     head, header, rows = found[names[0]]
     return read_table(head, header, batches_of_rows(rows))
@@ -89,7 +96,7 @@ def _from_text(data: bytes, options: Json, account: Account) -> Table:
         separator = splitting.find_separator(file)
         splitter = splitting.splitter_for(file, separator)
         form, rows = "text", splitter.rows(file.lines())
-    if loggers.CHANNEL_FILE in opening[:200]:
+    if loggers.CHANNEL_FILE in tidy(opening[:200]):
         rows = loggers.with_channel_headings(rows)
     account.record(format=form, encoding=file.encoding.removesuffix("-sig"))
     head = head_of(rows)

@@ -29,7 +29,7 @@ def _any_of(phrases: str) -> re.Pattern[str]:
 
 
 _DEPTH = (
-    "dtw depth_to to_water below bajo abaixo (m|ft)?(bd|bgl|bgs|btoc|bmp|bls|btc|bns|bnt) toc "
+    "dtw depth_to to_water below bajo abaixo (m|ft)?(bd|bgl|bgs|btoc|bmp|bls|btc|bns|bnt|bbp) toc "
     "nivel_din* n_din* nd n_d dynamic pumping_(water_)?level pwl dwl dip abstich"
 )
 _ELEVATION = (
@@ -53,7 +53,7 @@ _LEVEL_KINDS = {
 }
 _BARE_HEAD = _any_of("heads? carga waterhoogte drukhoogte")
 BARE_DEPTH = _any_of("depths? prof profundidad(es?)? profondeur tiefe")
-_LEVEL = _any_of(
+LEVEL = _any_of(
     "(water)?levels? lvl wl gwl nivel(es)? niveis niveau stage altura height waterstand "
     "wasserstand pegel"
 )
@@ -73,16 +73,20 @@ _ROLES = {
         "rates? discharge flow(rate)? yield pumpage caudal(es)? gasto vazao debit descarga"
     ),
     "level": re.compile(
-        "|".join(p.pattern for p in [*_LEVEL_KINDS.values(), _BARE_HEAD, BARE_DEPTH, _LEVEL])
+        "|".join(p.pattern for p in [*_LEVEL_KINDS.values(), _BARE_HEAD, BARE_DEPTH, LEVEL])
     ),
 }
 _OTHER = _any_of(
     "temp temperat* tob[12] cond conduct* condut* salin* batter* bateria volt* turbid* oxygen "
     "densi* specific especific[oa] ratio log log10 ln sqrt raiz deriv* error rounded interval* "
-    "delta incre* dt t_t'? s_q q_s remarks? notes? comments? coment* observac* notas? quality flag "
-    "status distanc* radi(us|o) raio screen (pump|well|total|hole)_depth "
-    "prof*_(de_|del_|da_|do_)?(la_)?(bomba|pozo|poco|total) ground_(elev*|surface_elev*) "
-    "cota_(de_|del_|do_)?(terreno|brocal|boca) (toc|casing|datum|reference)_elev* ref_water"
+    "delta incre* parcial partial dt t_t'? s_q q_s quality flag status ref_water"
+)
+# These too, unless they only qualify a level, as in "Drawdown at a distance of 30 m".
+_BESIDE = _any_of(
+    "remarks? notes? comments? coment* observac* notas? distanc* radi(us|o) raio screen "
+    "(pump|well|total|hole)_depth prof*_(de_|del_|da_|do_)?(la_)?(bomba|pozo|poco|total) "
+    "ground_(elev*|surface_elev*) cota_(de_|del_|do_)?(terreno|brocal|boca) "
+    "(toc|casing|datum|reference)_elev*"
 )
 _BAROMETER = _any_of(
     "p?baro* atmos* p_?atm air_pres* pres*_(del_|de_|do_)?(aire?|ar|atm) luftdruck"
@@ -109,7 +113,7 @@ _LEVEL_UNITS = ("m", "cm", "mm", "ft", "in", "Pa", "kPa", "hPa", "bar", "psi", "
 _SPELLINGS = {"mts": "m", "mt": "m", "mca": "m", "psig": "psi", "psia": "psi", "pes": "ft"}
 _SPELLINGS |= {"hs": "h", "segs": "s", "sek": "s", "sekunden": "s", "minuten": "min"}
 _QUALIFIED = re.compile(
-    r"(mm|cm|m|ft|in)(?:h2o|h20|wc|ws|wk|ca|b(?:d|gl|gs|toc|mp|ls|tc|ns|nt)"
+    r"(mm|cm|m|ft|in)(?:h2o|h20|wc|ws|wk|ca|b(?:d|gl|gs|toc|mp|ls|tc|ns|nt|bp)"
     r"|a?m?sl|aod|ahd|nap|taw|snm|ngf)"
 )
 _RATE = re.compile(
@@ -202,7 +206,7 @@ def meaning(heading: str) -> Meaning:
     words = plain(heading)
     if words in ("ms", "100 ms"):
         return Meaning("fraction", unit=words)
-    if _OTHER.search(words) or "°" in heading:
+    if _OTHER.search(words) or "°" in heading or _is_beside_the_point(words):
         return Meaning("other")
     if _BAROMETER.search(words) and not _UNCORRECTED.search(words):
         return Meaning("barometer", "pressure", unit_in(heading, "level"))
@@ -214,6 +218,13 @@ def meaning(heading: str) -> Meaning:
     role = min(named, key=lambda role: (unit_in(heading, role) is None, named[role]))
     kind = _time_kind(words) if role == "time" else _level_kind(words) if role == "level" else None
     return Meaning(role, kind, unit_in(heading, role))
+
+
+def _is_beside_the_point(words: str) -> bool:
+    if not (match := _BESIDE.search(words)) or "to water" in words:
+        return False
+    before = words[: match.start()]
+    return not (LEVEL.search(before) or _LEVEL_KINDS["drawdown"].search(before))
 
 
 def _without_a_name(heading: str, words: str) -> Meaning:
@@ -243,6 +254,8 @@ def _time_kind(words: str) -> str | None:
 
 
 def _level_kind(words: str) -> str | None:
+    if "to water" in words:  # whatever elevation it is measured from
+        return "depth"
     for kind, form in _LEVEL_KINDS.items():
         if form.search(words):
             return kind

@@ -2,13 +2,14 @@
 
 import json
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from marshmallow import ValidationError
 
 from aforo.errors import InputError, TooLargeError
-from aforo.readers.account import Account, line_list, quoted
+from aforo.readers.account import Account, quoted
 from aforo.readers.drawdown import check_size
 from aforo.readers.levels import no_data_marks
 from aforo.readers.limits import MAX_ROWS
@@ -19,12 +20,12 @@ from aforo.schemas.schedules import elapsed
 from aforo.types import Floats
 
 _FORM = '{"time": [...], "drawdown": [...]}'
-_OPENING = re.compile(rb'(\xef\xbb\xbf)?\s*(\{\s*["}]|\[\s*[-\d"{\[\]])')
+_OPENING = re.compile(rb'(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(\{\s*["}]|\[\s*[-\d"{\[\]])')
 _FIELDS = {"time": Moment(), "drawdown": Quantity("m")}
 
 
 def is_json(data: bytes) -> bool:
-    return bool(_OPENING.match(data))
+    return bool(_OPENING.match(data[:4096].replace(b"\0", b"")))
 
 
 def parse_json(data: bytes) -> Any:
@@ -66,9 +67,7 @@ def _readings(body: Any, setting: Setting, account: Account, path: str) -> Readi
     numbers, marked = np.arange(1, days.size + 1), no_data_marks(metres)
     if marked.all():
         raise InputError("Every drawdown is a no-data mark. Send readings.", f"{path}drawdown")
-    if marked.any():
-        where = line_list(numbers[marked]).replace("line", "reading")
-        account.warn("no_data", f"Skipped {marked.sum():,} no-data marks, such as -9999: {where}.")
+    account.warn_marked(numbers[marked], "reading")
     numbers, days, metres = numbers[~marked], days[~marked], metres[~marked]
     check_size(numbers, days, metres, "reading")
     order = np.argsort(days, kind="stable")
@@ -89,8 +88,9 @@ def _values(
         raise InputError(
             f"`{name}` must be a list of at least one value. Send {_FORM}.", path + name
         )
-    if set(map(type, values)) == {float}:
-        return np.array(values)
+    if set(map(type, values)) <= {int, float}:
+        with suppress(OverflowError):
+            return np.array(values, dtype=float)
     loaded = []
     for position, value in enumerate(values):
         try:

@@ -26,7 +26,7 @@ class Levels:
 
     @property
     def metres(self) -> Floats:
-        return self.values * (metres_in(self.unit) or np.nan)
+        return self.values if self.unit == "m" else self.values * (metres_in(self.unit) or np.nan)
 
 
 def read_levels(sheet: Sheet, column: Column, option: str = "level_unit") -> Levels:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from aforo.readers.decoding import check_size
 from aforo.readers.drawdown import to_drawdown
 from aforo.readers.formats import open_table, well_sheets
 from aforo.readers.json_readings import is_json, read_json
+from aforo.readers.owners import pass_over
 from aforo.readers.parts import Part, read_parts
 from aforo.readers.rates import compare_with_schedule, read_schedule
 from aforo.readers.series import Series, in_order, restarts, timed_series
@@ -50,18 +52,14 @@ def read_observations(
     every_well = well is None and test is not None
     check_size(data)
     if is_json(data):
-        for name in [*options, *["barometer"] * (barometer is not None)]:
-            raise InputError(f"JSON holds drawdown as it is stored. Leave out `{name}`.", name)
+        for name, value in (options | {"barometer": barometer}).items():
+            if value is not None and value is not False:
+                raise InputError(f"JSON holds drawdown as it is stored. Leave out `{name}`.", name)
         series = read_json(data, setting, well, account)
         read_as = {"wells": dict.fromkeys(series, account.read_as)} if every_well else None
         return Upload(series, read_as or account.read_as, account.warnings)
 
-    parts: dict[str | None, list[Part]] = {}
-    sheets = well_sheets(data, options, setting) if every_well else {}
-    for owner, name in sheets.items() or [(well, "")]:
-        own, notes = options | ({"sheet": name} if name else {}), account.branch()
-        sheet = Sheet(open_table(data, own, notes, setting, owner), own, setting, notes)
-        parts |= read_parts(sheet, owner, every_well and not sheets)
+    parts = _parts_by_well(data, options, setting, account, well, every_well)
     if not parts:
         raise InputError("The sheet holds no well that the test observes. Check it.", "file")
     if len(parts) > 1 and "static_level" in options:
@@ -70,10 +68,11 @@ def read_observations(
             "send the sheet once for each well.",
             "static_level",
         )
-    air = None if barometer is None else air_from_file(barometer, options, setting, account)
-    schedule = None
+    longest = max((own[0] for own in parts.values()), key=lambda part: part.rows.size)
+    air = schedule = None
+    if barometer is not None:
+        air = air_from_file(barometer, _barometers_options(longest), setting, account)
     if options.get("rates_as_schedule"):
-        longest = max((own[0] for own in parts.values()), key=lambda part: part.rows.size)
         steps = read_schedule(longest.sheet, timed_series(longest))
         setting = replace(setting, schedules=(steps,))
         schedule = [{"start": start, "rate": rate} for start, rate in steps]
@@ -83,6 +82,36 @@ def read_observations(
         series[owner], by_well[owner] = _well_readings(own_parts, setting, air, before)
     shown = {"wells": by_well} if every_well else next(iter(by_well.values()))
     return Upload(series, shown, account.warnings, schedule)
+
+
+def _parts_by_well(
+    data: bytes, options: Json, setting: Setting, account: Account, well: str | None, every: bool
+) -> dict[str | None, list[Part]]:
+    def opened(own: Json, owner: str | None) -> Sheet:
+        notes = account.branch()
+        return Sheet(open_table(data, own, notes, setting, owner), own, setting, notes)
+
+    sheets = well_sheets(data, options, setting) if every else {}
+    if not sheets:
+        return read_parts(opened(options, well), well, every)
+    strangers = [name for name, owner in sheets.items() if owner not in setting.observed]
+    parts: dict[str | None, list[Part]] = {}
+    for name, owner in sheets.items():
+        if name not in strangers:
+            sheet = opened(options | {"sheet": name}, owner)
+            pass_over(sheet, strangers, "among its worksheets")
+            parts |= read_parts(sheet, owner, every_well=False)
+    return parts
+
+
+def _barometers_options(part: Part) -> Json:
+    """A start given by the clock of the levels is the same instant for a barometer on another."""
+    options, clock = part.sheet.options, part.times.clock
+    zone = clock and file_zone(part.sheet.quiet(), clock)
+    if not zone or "T" not in options.get("started_at", ""):
+        return options
+    start = datetime.fromisoformat(options["started_at"])
+    return options | {"started_at": start.replace(tzinfo=start.tzinfo or zone).isoformat()}
 
 
 def _well_readings(

@@ -3,6 +3,7 @@
 import numpy as np
 
 from aforo.errors import InputError
+from aforo.readers.headings import meaning
 from aforo.readers.parts import Part
 from aforo.readers.series import Series, from_stop
 from aforo.readers.sheet import Sheet
@@ -35,9 +36,8 @@ def level_kind(part: Part, series: Series, static: float | None) -> str:
         kind = _kind_by_movement(part, series, static)
         sheet.account.warn(
             "level_kind_inferred",
-            f"{part.column.name!r} does not say which way it is measured. It was read as "
-            f"{'depth to water' if kind == 'depth' else 'a height'}, by how the test moves it. "
-            "If that is wrong, give `level_kind`.",
+            f"{part.column.name!r} does not say what kind of level it is. By how the test moves "
+            f"it, it was read as {kind}. If that is wrong, give `level_kind`.",
         )
     sheet.account.record(level_kind=kind)
     return kind
@@ -49,12 +49,14 @@ def _kind_by_movement(part: Part, series: Series, static: float | None) -> str:
     if static is not None:
         moved = series.metres[series.days > 0] - static
         change = float(moved.mean()) if abs(moved.sum()) > 0.9 * np.abs(moved).sum() else 0
-    elif series.days[0] <= 0 and pumped.size >= 3 and not sheet.setting.volumes:
+    elif series.days[0] <= 0 and pumped.size >= 2 and not sheet.setting.volumes:
         goes_past_stop = series.days[-1] > (sheet.setting.stop or np.inf)
         change = _net_change(pumped) if goes_past_stop or not _is_called_recovery(part) else 0
         # A whole test turns at the stop. A long recovery, timed from the stop, does not.
         if goes_past_stop and change * (series.metres[-1] - pumped[-1]) > 0:
             change = 0
+    elif _starts_from_nothing(part, pumped):
+        return "drawdown"
     if not change * sheet.setting.direction or mentions_recovery([part.column.heading]):
         raise InputError(
             f"{part.column.name!r} could be a drawdown, a depth to water or a height. Say which "
@@ -63,6 +65,14 @@ def _kind_by_movement(part: Part, series: Series, static: float | None) -> str:
             "level_kind",
         )
     return "depth" if change * sheet.setting.direction > 0 else "head"
+
+
+def _starts_from_nothing(part: Part, pumped: Floats) -> bool:
+    """Under a heading with no word for a level, such as a well's id, only a drawdown does so."""
+    heading = part.column.heading
+    if not heading or meaning(heading).role == "level" or part.sheet.setting.direction <= 0:
+        return False
+    return pumped.size >= 3 and _net_change(pumped) > 0 and abs(pumped[0]) < 0.3 * pumped[-1]
 
 
 def timed_as_recovery(part: Part, series: Series, sign: int) -> Series:

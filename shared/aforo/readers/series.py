@@ -143,7 +143,8 @@ def _checked_by_clock(part: Part, series: Series) -> Series:
 
 def in_order(sheet: Sheet, series: Series, advice: str = "") -> Series:
     """The rows that have a level, in order of time, with repeats left out."""
-    series = series.take(~np.isnan(series.metres))
+    if np.isnan(series.metres).any():
+        series = series.take(~np.isnan(series.metres))
     if (np.diff(series.days) > 1e-13 * np.abs(series.days[1:])).all():
         return series
     series = series.take(np.argsort(series.days, kind="stable"))

@@ -25,6 +25,7 @@ _MISCUT = re.compile(r"\d(\t|  )\s*[-\d]|^\d+ (\d\d?|\d{4,})$|,$")
 _WORD = re.compile(r"\S+")
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _WORD_WITH_UNIT = re.compile(r"(?:[(\[][^()\[\]]*[)\]]|\S)+(?: [(\[][^()\[\]]*[)\]])?")
+_UP_TO_UNIT = re.compile(r"\S[^)\]]*[)\]]?")
 
 
 def _count_values(cells: Iterable[str]) -> int:
@@ -148,7 +149,7 @@ class _Layout:
     def headings(self, line: str) -> list[str]:
         line = re.sub(r"^\s*[#%]+", lambda mark: " " * len(mark[0]), line)
         width = len(self.spans)
-        splits = [list(form.finditer(line)) for form in (_PHRASE, _WORD_WITH_UNIT)]
+        splits = [list(form.finditer(line)) for form in (_PHRASE, _WORD_WITH_UNIT, _UP_TO_UNIT)]
         if self.is_fixed and len(splits[0]) > 1:
             placed = self.place(splits[0])
             if all(cell or at in self.clocks for at, cell in enumerate(placed[:width])):

@@ -8,10 +8,10 @@ from itertools import chain, zip_longest
 
 import numpy as np
 
-from aforo.errors import InputError, TooLargeError
+from aforo.errors import InputError
 from aforo.readers.batches import Batch, batches_of_rows, within_limit
 from aforo.readers.cells import TEXT, Cells, Indices, Texts, as_texts, content, tidy
-from aforo.readers.decoding import too_many_rows
+from aforo.readers.decoding import too_many_cells, too_many_rows
 from aforo.readers.headings import Meaning, meaning, plain, unit_in
 from aforo.readers.limits import HEAD_ROWS, MAX_CELLS, MAX_ROWS
 from aforo.readers.numbers import Numbers, read_numbers
@@ -101,11 +101,12 @@ def find_header(head: list[Row]) -> Header | None:
         if len(found) == _MOST_TABLES:
             break
 
-    def merit(entry: tuple[Header, int]) -> tuple[bool, bool, int, bool, int]:
+    def merit(entry: tuple[Header, int]) -> tuple[int, ...]:
         header, first = entry
         end = min((other.top for other, _ in found if other.top > first), default=len(rows))
-        has_readings = any(len(held) >= 2 for held in values[first:end])
-        return has_readings, header.has_level, -first, not _is_units(rows[header.top]), header.top
+        count = min(3, sum(len(held) >= 2 for held in values[first:end]))
+        is_named = not _is_units(rows[header.top])
+        return count > 0, header.has_level, count, -first, is_named, header.top
 
     best = max(found, key=merit, default=None)
     if best and merit(best)[0]:
@@ -180,9 +181,7 @@ def _joined(batches: Iterable[Batch], width: int) -> tuple[Indices, list[Texts]]
         if count > MAX_ROWS:
             raise too_many_rows()
         if count * width > MAX_CELLS:
-            raise TooLargeError(
-                f"The file has more than {MAX_CELLS:,} cells. Send it in parts.", "file"
-            )
+            raise too_many_cells()
         line_chunks.append(lines)
         chunks.append(columns)
     texts = []

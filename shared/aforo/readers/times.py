@@ -9,17 +9,17 @@ import numpy as np
 from aforo.errors import InputError
 from aforo.readers.cells import Indices, Mask, fill_down
 from aforo.readers.clocks import HOUR, WallClock, start_of
-from aforo.readers.dates import Moments, read_days, read_moments
+from aforo.readers.dates import read_moments
 from aforo.readers.decimals import decimal_values
 from aforo.readers.headings import time_unit
-from aforo.readers.sheet import Sheet, names_of
+from aforo.readers.sheet import Sheet
+from aforo.readers.stamps import read_clock, serial_days, several_times
 from aforo.readers.table import Column
 from aforo.readers.titles import stated_unit
 from aforo.readers.zones import DAY
 from aforo.types import Floats
 from aforo.units import factor
 
-_EXCEL_1970 = 25569  # a spreadsheet counts days from the end of 1899
 _CLOCK_FORMS = ("h:mm:ss", "h:mm", "mm:ss")
 
 
@@ -38,7 +38,7 @@ class Times:
         assert self.clock
         return ~np.isnan(self.clock.seconds)
 
-    def take(self, rows: Indices) -> "Times":
+    def take(self, rows: Indices | slice) -> "Times":
         if self.elapsed is None:
             return replace(self, clock=self.clock and self.clock.take(rows))
         clock = None
@@ -79,20 +79,33 @@ def read_times(sheet: Sheet, columns: list[Column]) -> Times:
     has_dates = any(column.cells.content == "date" for column in columns)
     counts = [column for column in columns if _is_elapsed(sheet, column, has_dates)]
     walls = [column for column in columns if column not in counts]
+    if any(column.cells.content == "clock" for column in walls) and not sheet.table.logger:
+        if not has_dates and len(counts) == 1 and (days := _day_numbers(counts[0])) is not None:
+            daily = read_clock(sheet, walls, fractions)
+            return Times(clock=replace(daily, seconds=daily.seconds + DAY * days))
+        if start_of(sheet) or not sheet.setting.observed:  # then the clock serves as well
+            counts = [column for column in counts if not _lacks_unit(sheet, column)]
     if counts and not (walls and sheet.table.logger):
         times, clock = _read_elapsed(sheet, counts), None
         with suppress(InputError):
-            clock = _read_clock(sheet.quiet(), walls, fractions) if walls else None
+            clock = read_clock(sheet.quiet(), walls, fractions) if walls else None
         return replace(times, clock=clock)
-    clock = _read_clock(sheet, walls, fractions)
+    clock = read_clock(sheet, walls, fractions)
     return Times(clock=_with_stopwatch(sheet, clock, counts[0]) if counts else clock)
 
 
-def _several(columns: list[Column]) -> InputError:
-    return InputError(
-        f"Several columns could be the time: {names_of(columns)}. Choose one with `time_column`.",
-        "time_column",
-    )
+def _day_numbers(column: Column) -> Floats | None:
+    """Days since the first row's, if the column numbers the days of the clock beside it."""
+    values = column.numbers.values
+    values = values[np.maximum(fill_down(~np.isnan(values)), np.argmin(np.isnan(values)))]
+    is_count = column.meaning.unit == "d" and (values % 1 == 0).all()
+    return values - values[0] if is_count else None
+
+
+def _lacks_unit(sheet: Sheet, column: Column) -> bool:
+    is_bare = column.cells.content == "number" and not column.numbers.units
+    unit = _unit_of(sheet, column) or stated_unit(sheet.table.preamble, "time")
+    return is_bare and not unit and column.meaning.kind != "clock"
 
 
 def _unit_of(sheet: Sheet, column: Column) -> str | None:
@@ -106,7 +119,7 @@ def _is_duration(sheet: Sheet, column: Column) -> bool:
 
 def _is_elapsed(sheet: Sheet, column: Column, beside_dates: bool) -> bool:
     if column.cells.content == "number":
-        return bool(_unit_of(sheet, column)) or _serial_days(column) is None
+        return bool(_unit_of(sheet, column)) or serial_days(column) is None
     if column.cells.content != "clock" or sheet.options.get("time_unit") == "clock":
         return False
     if column.meaning.kind in ("elapsed", "stop"):
@@ -114,8 +127,17 @@ def _is_elapsed(sheet: Sheet, column: Column, beside_dates: bool) -> bool:
     has_numbers = any(c.cells.content == "number" for c in sheet.with_role("time"))
     if "time_unit" in sheet.options and ("time_column" in sheet.options or not has_numbers):
         return True
-    if beside_dates or has_numbers or column.meaning.kind == "clock":
+    is_called_clock = column.meaning.kind == "clock"
+    clocks = [c for c in sheet.with_role("time") if c.cells.content == "clock"]
+    if not is_called_clock and any(other.meaning.kind == "clock" for other in clocks):
+        return True
+    if beside_dates or has_numbers:
         return False
+    return _looks_elapsed(sheet, column, is_called_clock)
+
+
+def _looks_elapsed(sheet: Sheet, column: Column, is_called_clock: bool) -> bool:
+    """Whether times such as 8:10:00 begin near zero, and not near the start of the test."""
     moments = read_moments(column.cells)
     seconds = moments.seconds[~np.isnan(moments.seconds)]
     if moments.has_half_days or not seconds.size:
@@ -124,28 +146,18 @@ def _is_elapsed(sheet: Sheet, column: Column, beside_dates: bool) -> bool:
         return True
     start = start_of(sheet)
     if start is None:
-        return bool(seconds[0] <= HOUR)
+        return bool(seconds[0] <= HOUR) and not is_called_clock
     begun = start.time() if isinstance(start, datetime) else start
     after = (seconds[0] - HOUR * begun.hour - 60 * begun.minute + DAY / 2) % DAY - DAY / 2
     as_clock, as_elapsed = abs(after) <= 2 * HOUR, seconds[0] <= HOUR
-    if as_clock == as_elapsed and after != seconds[0]:
+    is_open = as_elapsed and not as_clock if is_called_clock else as_clock == as_elapsed
+    if is_open and after != seconds[0]:
         raise InputError(
             f"The times under {column.name!r}, from {column.cells.sample[0]}, could be read off a "
             "clock or be elapsed. Say which with `time_unit=clock` or `time_unit=h:mm:ss`.",
             "time_unit",
         )
     return bool(as_elapsed and not as_clock)
-
-
-def _serial_days(column: Column) -> tuple[Floats, bool] | None:
-    """Days since 1970 from a spreadsheet's or Unix's count, and whether they are in UTC."""
-    values = column.numbers.values
-    if column.meaning.kind != "clock" or np.isnan(values).all():
-        return None
-    least, most = np.nanmin(values), np.nanmax(values)
-    if least > 20_000 and most < 80_000:
-        return values - _EXCEL_1970, False
-    return (values / DAY, True) if least > 3e8 and most < 5e9 else None
 
 
 def _read_elapsed(sheet: Sheet, columns: list[Column]) -> Times:
@@ -157,7 +169,7 @@ def _read_elapsed(sheet: Sheet, columns: list[Column]) -> Times:
     if any(not np.allclose(read[0], days, 0.02, 0.006, equal_nan=True) for days in read):
         rivals = [column for column in rivals if column.meaning.kind == "elapsed"] or rivals
         if len(rivals) > 1:
-            raise _several(rivals)
+            raise several_times(rivals)
     elif read:  # the one with the most distinct values is the least rounded
         rivals = [rivals[int(np.argmax([np.unique(days).size for days in read]))]]
     days, stop = _days(sheet, rivals[0]), sheet.setting.stop
@@ -179,6 +191,11 @@ def _days(sheet: Sheet, column: Column) -> Floats:
             "put it in the heading.",
             "time_unit",
         )
+    if column.meaning.unit not in (None, unit):
+        sheet.account.warn(
+            "unit_overridden",
+            f"{column.name!r} was read in {unit}, as `time_unit` says and its heading does not.",
+        )
     sheet.account.record(time_column=column.name, time_unit=unit)
     return sized
 
@@ -198,57 +215,6 @@ def _durations(sheet: Sheet, column: Column, unit: str | None) -> Floats:
     sheet.account.record(time_column=column.name, time_unit=form)
     seconds = moments.seconds / np.where(moments.is_short & (form == "mm:ss"), 60, 1)
     return np.where(column.numbers.values == 0, 0, seconds / DAY)
-
-
-def _read_clock(sheet: Sheet, columns: list[Column], fractions: list[Column]) -> WallClock:
-    dated = [column for column in columns if column.cells.content != "clock"]
-    timed = [column for column in columns if column.cells.content == "clock"]
-    if len(dated) > 1:
-        dated = [column for column in dated if column.cells.content == "stamp"] or dated
-        # Some exports give local time and UTC side by side.
-        dated = [column for column in dated if "UTC" in column.heading] or dated
-    for rivals in (dated, timed):
-        if len(rivals) > 1:
-            raise _several(rivals)
-    used = dated + timed
-    heading, lines = " ".join(column.heading for column in used), sheet.table.lines
-    sheet.account.record(time_column=" + ".join(column.name for column in used))
-    moments = read_moments(used[-1].cells)
-    seconds, offsets = moments.seconds, _offsets(sheet, moments)
-    seconds[(seconds > DAY) | (seconds < 0)] = np.nan
-    if not dated:
-        days = np.full(lines.size, np.nan)
-    elif serial := dated[0].cells.content == "number" and _serial_days(dated[0]):
-        days = np.floor(serial[0])
-        if not timed:
-            seconds = np.round((serial[0] - days) * DAY, 3)
-            offsets = np.zeros(lines.size) if serial[1] else None
-    else:
-        dates = read_moments(dated[0].cells) if timed else moments
-        days = read_days(sheet, dated[0], dates, seconds)
-        if not timed:  # programs write midnight as a bare date
-            bare = ~np.isnan(days) & (np.strings.find(dated[0].cells.texts, ":") < 0)
-            seconds[bare & np.isnan(seconds)] = 0
-        # A date that is written and unreadable is not the date of the row above.
-        seconds[np.isnan(days) & ~np.isnan(dates.date[0])] = np.nan
-    for column in fractions[:1]:
-        in_a_second = 1000 if column.meaning.unit == "ms" else 10
-        seconds += np.nan_to_num(column.numbers.values).clip(0, in_a_second) / in_a_second
-    return WallClock(heading, lines, days, seconds, offsets)
-
-
-def _offsets(sheet: Sheet, moments: Moments) -> Floats | None:
-    zoned = ~np.isnan(moments.offset)
-    if not zoned.any():
-        return None
-    wrong = (~zoned & ~np.isnan(moments.seconds)) | (np.abs(moments.offset) > 14 * HOUR)
-    if wrong.any():
-        raise InputError(
-            f"The time on line {sheet.table.lines[np.argmax(wrong)]} has no sound time zone, and "
-            "others have one. Give every time its zone, or none.",
-            "file",
-        )
-    return np.nan_to_num(moments.offset[fill_down(zoned)]).astype(float)
 
 
 def _with_stopwatch(sheet: Sheet, clock: WallClock, column: Column) -> WallClock:

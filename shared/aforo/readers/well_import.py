@@ -27,6 +27,7 @@ from aforo.types import Json
 from aforo.units import factor
 
 MAX_ERRORS = 1000
+_FOOTERS = ("total", "totals", "totales", "totais")
 _NEAR = 1e-7  # degrees: a centimetre
 
 
@@ -62,6 +63,10 @@ def read_wells(data: bytes, options: Json | None = None) -> WellImport:
         )
     account.record(columns={column.field: column.heading for column in columns if column.field})
     drafts = _drafts(table, columns, options, account)
+    if table.geometries is None and str(drafts[-1].get("id")).lower() in _FOOTERS:
+        account.warn(
+            "skipped_rows", f"Row {table.numbers.pop()}, {drafts.pop()['id']}, is no well."
+        )
     wells = []
     errors: dict[str, list[str]] = {}
     first_row: dict[str, int] = {}
@@ -162,16 +167,12 @@ def _as_it_is(cell: Any) -> Any:
 
 def _as_text(cell: Any) -> Any:
     is_number = isinstance(cell, int | float) and not isinstance(cell, bool)
-    return str(cell).removesuffix(".0") if is_number else _as_it_is(cell)
-
-
-def _as_code(cell: Any) -> Any:
-    text = _as_text(cell)
+    text = str(cell).removesuffix(".0") if is_number else _as_it_is(cell)
     return text.strip() if isinstance(text, str) else text
 
 
 def _as_crs(cell: Any) -> Any:
-    text = _as_code(cell)
+    text = _as_text(cell)
     return f"EPSG:{text}" if isinstance(text, str) and text.isdigit() else text
 
 
@@ -183,7 +184,7 @@ def _as_structure(cell: Any) -> Any:
 
 
 _READERS: dict[str | None, Callable[[Any], Any]] = {
-    "id": _as_code,
+    "id": _as_text,
     "name": _as_text,
     "crs": _as_crs,
     "schedule": _as_structure,

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 from aforo.errors import InputError, TooLargeError
@@ -49,6 +49,12 @@ def open_wells(data: bytes, options: Json, account: Account) -> WellTable:
     file = decode(data, options.get("encoding"))
     separator = max(splitting.SEPARATORS, key=lambda name: _merit(file, name, options))
     account.record(format="text", encoding=file.encoding.removesuffix("-sig"), separator=separator)
+    if file.is_guessed:
+        account.warn(
+            "encoding_inferred",
+            f"The file is not sound UTF-8, and was read as {file.encoding}. If letters came out "
+            "wrong, import it again with `encoding` and `replace=true`.",
+        )
     rows = splitting.splitter_for(file, separator).rows(file.lines())
     if b"'" in data:
         rows = ((line, list(map(unguarded, cells))) for line, cells in rows)
@@ -90,9 +96,25 @@ def _from_rows(rows: Iterator[TypedRow], options: Json) -> WellTable:
         if any(cell is not None and str(cell).strip() for cell in cells):
             table.numbers.append(line)
             table.rows.append(tuple(cells))  # which the collector of garbage need not watch
+    _take_units_row(table)
     if any(table.headings[MAX_COLUMNS:]):
         raise TooLargeError(f"The file has more than {MAX_COLUMNS:,} columns. Drop some.", "file")
     return table
+
+
+def _take_units_row(table: WellTable) -> None:
+    units = (
+        [workbook.cell_text(cell).strip("()[] ") for cell in table.rows[0]] if table.rows else []
+    )
+    is_under_id = any(
+        unit and well_column(heading).field in ("id", "name")
+        for heading, unit in zip(table.headings, units, strict=False)
+    )
+    if not is_under_id and any(units) and not any(unit[-1:].isdigit() for unit in units):
+        headings = zip_longest(table.headings, units[: len(table.headings)], fillvalue="")
+        merged = [f"{name} ({unit})" if unit else name for name, unit in headings]
+        if any(well_column(heading).unit for heading in set(merged) - set(table.headings)):
+            table.headings, table.numbers, table.rows = merged, table.numbers[1:], table.rows[1:]
 
 
 def _check_count(wells: int, cells: int) -> None:

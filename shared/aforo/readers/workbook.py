@@ -11,8 +11,8 @@ from typing import Any
 
 from aforo.errors import InputError, TooLargeError
 from aforo.readers.account import quoted
-from aforo.readers.decoding import too_many_rows
-from aforo.readers.limits import MAX_ROWS, MAX_SHEETS, MAX_UNPACKED_BYTES
+from aforo.readers.decoding import too_many_cells, too_many_rows
+from aforo.readers.limits import MAX_CELLS, MAX_ROWS, MAX_SHEETS, MAX_UNPACKED_BYTES
 from aforo.readers.markup import refuse_entities
 from aforo.readers.splitting import Row
 
@@ -89,10 +89,13 @@ def open_sheets(data: bytes, name: str | None) -> dict[str, Callable[[], Iterato
 
 def _rows(sheet: Any) -> Iterator[TypedRow]:
     sheet.reset_dimensions()  # some programs state a wrong size, which would hide rows
+    cells = 0
     with _damage_refused():
         for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
             if number > MAX_ROWS:
                 raise too_many_rows()
+            if (cells := cells + len(values)) > MAX_CELLS:
+                raise too_many_cells()
             if values:
                 yield number, values
 
