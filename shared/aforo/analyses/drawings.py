@@ -11,6 +11,7 @@ from aforo.rendering.forecast_plot import draw_outlook, draw_site
 from aforo.rendering.report.fit_report import fit_report
 from aforo.rendering.report.scenario_reports import forecast_report, map_report, yield_report
 from aforo.rendering.wording import OPTIONS, Wording
+from aforo.rendering.workbook.book import fit_workbook
 
 _Draw = Callable[[Version, LoadReadings, Wording], bytes]
 
@@ -26,6 +27,10 @@ def _fit_plot(version: Version, load: LoadReadings, say: Wording) -> bytes:
 def _fit_report(version: Version, load: LoadReadings, say: Wording) -> bytes:
     curves = fit_curves(version, load)
     return fit_report(vars(version), curves, draw_fit(curves, version.result, say), say)
+
+
+def _fit_workbook(version: Version, load: LoadReadings, say: Wording) -> bytes:
+    return fit_workbook(vars(version), fit_curves(version, load), say)
 
 
 def _forecast_plot(version: Version, _load: LoadReadings, say: Wording) -> bytes:
@@ -64,6 +69,11 @@ def map_drawings(picture: Drawing) -> dict[str, Drawing]:
     return {"map.png": picture, "report.html": Drawing(report, OPTIONS)}
 
 
-FIT_DRAWINGS = {"plot.svg": _worded(_fit_plot), "report.html": _worded(_fit_report)}
+FIT_DRAWINGS = {
+    "plot.svg": _worded(_fit_plot),
+    "report.html": _worded(_fit_report),
+    # Its formulas need consistent units, so it is always in metres and days.
+    "workbook.xlsx": _worded(_fit_workbook, {"language": OPTIONS["language"]}),
+}
 FORECAST_DRAWINGS = {"plot.svg": _worded(_forecast_plot), "report.html": _worded(_forecast_report)}
 YIELD_DRAWINGS = {"plot.svg": _worded(_yield_plot), "report.html": _worded(_yield_report)}

@@ -32,6 +32,11 @@ class WellCurves:
     model: Curve
 
     @property
+    def distance(self) -> float | None:
+        """From the nearest pumped well [m], if it is known."""
+        return min(self.well.distances.values(), default=None)
+
+    @property
     def residuals(self) -> Floats:
         return self.readings.drawdown - self.modelled
 

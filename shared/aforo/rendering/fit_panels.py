@@ -52,11 +52,11 @@ def series_of(curves: FitCurves, say: Wording) -> list[Series]:
     from matplotlib import colormaps
     from matplotlib.colors import to_hex
 
-    wells = sorted(curves.wells, key=lambda one: min(one.well.distances.values(), default=0))
+    wells = sorted(curves.wells, key=lambda one: one.distance or 0)
     scale = [to_hex(colour) for colour in colormaps["viridis"](np.linspace(0, 0.88, len(wells)))]
     found = []
     for number, one in enumerate(wells):
-        distance = min(one.well.distances.values(), default=None)
+        distance = one.distance
         where = say.quantity(distance, "m", 3) if distance and len(curves.test.pumped) == 1 else ""
         where = say("plot.pumped") if curves.test.is_pumped(one.well) else where
         colour = (COLOURS if len(wells) <= MOST_COLOURED else scale)[number]

@@ -149,7 +149,7 @@ def _bars(outlook: Outlook, say: Wording) -> "Figure":
 
 def draw_site(field: WellField, points: Sequence[Place], say: Wording) -> bytes:
     """Wells, points and boundaries, by their distance on the ground from the first well."""
-    figure, length = new_figure(3.4), say.unit("m")
+    figure, length = new_figure(3.1), say.unit("m")
     axes, origin = figure.add_subplot(), field.centres[0]
     groups = {"well": field.wells, "point": points}
     every = np.array([place.position for place in (*field.wells, *points)]) - origin

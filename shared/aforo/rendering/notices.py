@@ -17,6 +17,7 @@ from aforo.types import Json
 _QUANTITY = (
     r"(?P<number>[-+]?\d+(?:\.\d+)?(?:e[-+]\d+)?)(?:(?P<share>%)| (?P<unit>m[23]?(?:/d)?|km|min|d))"
 )
+_QUOTED = re.compile(r"`([\w:.~-]+)`")
 _MORE = re.compile(r" and (\d+) more")
 
 
@@ -43,8 +44,12 @@ class _Message:
         def converted(found: re.Match[str]) -> str:
             return self._quantity(found) if found["unit"] else found[0]
 
-        text = self._pattern.sub(converted, self._text)
-        return re.sub(r"`([\w:.~=-]+)`", r"“\1”", text)
+        def named(found: re.Match[str]) -> str:
+            if self._say.knows(key := f"methods.{found[1]}"):
+                return self._say(key).partition(":")[0]
+            return f"“{found[1]}”"
+
+        return _QUOTED.sub(named, self._pattern.sub(converted, self._text))
 
     def translated(self, code: str) -> str:
         say, found = self._say, list(self._pattern.finditer(self._text))
@@ -52,7 +57,7 @@ class _Message:
             return say("warnings.unknown")
         names = dict.fromkeys(one[0] for one in found if not one["number"])
         more = _MORE.search(self._text)
-        quoted = re.findall(r"`([\w:.~-]+)`", self._text)
+        quoted = _QUOTED.findall(self._text)
         parameters = [one for one in quoted if say.knows(f"parameters.{one.partition(':')[0]}")]
         lists = {
             "wells": [*names, *([say("words.more", count=more[1])] if more else [])],

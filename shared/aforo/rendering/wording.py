@@ -135,6 +135,16 @@ class Wording:
     def quantity(self, value: float | None, of: str, digits: int = 4) -> str:
         return f"{self.value(value, of, digits)}\xa0{self.unit(of).label}".strip()
 
+    def interval(self, low: float, high: float) -> str:
+        """To three digits, or as many as tell its ends apart.
+
+        >>> Wording().interval(36773, 45412), Wording().interval(199.91, 200.13)
+        ('36800 to 45400', '199.9 to 200.1')
+        """
+        digits = next((n for n in (3, 4, 5) if f"{low:.{n}g}" != f"{high:.{n}g}"), 6)
+        ends = (self.number(float(f"{end:.{digits}g}"), digits) for end in (low, high))
+        return self("report.range", **dict(zip(("low", "high"), ends, strict=True)))
+
     def duration(self, days: float | str) -> str:
         """`days` may be a result's `steady`."""
         if isinstance(days, str):

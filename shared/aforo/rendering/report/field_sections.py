@@ -25,7 +25,7 @@ from aforo.rendering.wording import NOTHING, Wording
 from aforo.types import Json
 
 _MOST_READINGS = 3000  # in all: about fifteen pages
-_ABREAST = 3
+_ABREAST, _TABLE_ROWS = 3, 24
 _MOST_EXCLUSIONS = 30
 
 
@@ -168,7 +168,8 @@ class FieldSections:
                 span = [self.moment(runs[0][0]), self.moment(runs[-1][1])]
             rows.append([one.well.id, str(self._count(one)), str(entry["readings"]), *span])
         keys = ("well", "readings", "used", "first_used", "last_used")
-        return table(say, [say(f"columns.{key}") for key in keys], rows)
+        headings = [say(f"columns.{key}") for key in keys]
+        return table(say, headings, rows, caption=say("report.used"))
 
     def readings(self) -> Section:
         say, wells = self._say, self._curves.wells
@@ -177,11 +178,11 @@ class FieldSections:
         notes += [say("report.readings_jacob")] * self._result["jacob_correction"]
         notes += [say("report.readings_thinned")] * any(self._count(one) > DENSE for one in wells)
         notes += [say("report.readings_some", every=every)] * (every > 1)
-        tables = [self._reading_table(one, every) for one in wells]
+        tables = [block for one in wells for block in self._reading_tables(one, every)]
         return Section(say("report.readings"), [Text(" ".join(notes), "note"), *tables])
 
-    def _reading_table(self, curves: WellCurves, every: int) -> Table:
-        """Three abreast, to be read down each in turn."""
+    def _reading_tables(self, curves: WellCurves, every: int) -> Iterator[Table]:
+        """Three abreast, to be read down each in turn, so no table may pass a page."""
         say, time = self._say, curves.readings.time
         # Enough digits to tell apart the readings just after a late change of rate.
         ages = time - period_start(self._curves.test, time)
@@ -195,9 +196,12 @@ class FieldSections:
             ]
             for row in range(0, time.size, every)
         ]
-        height = math.ceil(len(cells) / _ABREAST)
-        cells += [[""] * 4] * (height * _ABREAST - len(cells))
-        rows = [[cell for one in cells[row::height] for cell in one] for row in range(height)]
         length = self._length.label
         headings = [f"t ({self._time.label})", *(f"{s} ({length})" for s in ("s", "ŝ", "s − ŝ"))]
-        return Table(curves.well.id, headings * _ABREAST, rows, (), style="readings")
+        for first in range(0, len(cells), _ABREAST * _TABLE_ROWS):
+            part = cells[first : first + _ABREAST * _TABLE_ROWS]
+            height = math.ceil(len(part) / _ABREAST)
+            part += [[""] * 4] * (height * _ABREAST - len(part))
+            rows = [[cell for one in part[row::height] for cell in one] for row in range(height)]
+            caption = curves.well.id + say("report.continued") * (first > 0)
+            yield Table(caption, headings * _ABREAST, rows, (), style="readings")

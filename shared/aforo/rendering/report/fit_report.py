@@ -38,8 +38,7 @@ def _parameter_rows(values: Json, fixed: Json, say: Wording) -> Iterator[list[st
         for unit in units[: 1 + has_two]:
             interval = NOTHING
             if entry["low"] is not None:
-                low, high = (say.number(entry[end] * unit.scale, 3) for end in ("low", "high"))
-                interval = say("report.range", low=low, high=high)
+                interval = say.interval(entry["low"] * unit.scale, entry["high"] * unit.scale)
             elif name in fixed or name.partition(":")[0] in fixed:
                 interval = say("report.fixed")
             value = say.number(entry["value"] * unit.scale)

@@ -180,8 +180,9 @@ def _rivers(result: Json, say: Wording) -> list[Block]:
     def band(river: Json, column: int) -> str:
         if "low" not in river:
             return NOTHING
-        low, high = (say.value(river[end][column], "m3/d", 3) for end in ("low", "high"))
-        return say("report.range", low=low, high=high)
+        return say.interval(
+            *(river[end][column] * say.unit("m3/d").scale for end in ("low", "high"))
+        )
 
     rows = [
         [
@@ -210,7 +211,10 @@ def yield_report(version: Json, plot: bytes, plan: bytes, say: Wording) -> bytes
     headings = [say("columns.well"), *rate_headings(say)]
     headings += [say.heading(f"columns.{end}", rate) for end in ("min_rate", "max_rate")]
     facts = [
-        (say("report.duration"), moment(inputs["duration"], say)),
+        (
+            say("report.until" if isinstance(inputs["duration"], str) else "report.duration"),
+            moment(inputs["duration"], say),
+        ),
         (say("report.binding"), _few(result["binding"], say)),
         (say("report.at_max_rate"), _few(result["at_max_rate"], say)),
         (say("report.basis"), say(f"report.{'cautious' if inputs.get('cautious') else 'best'}")),

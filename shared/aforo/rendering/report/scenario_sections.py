@@ -62,8 +62,8 @@ def _intervals(aquifer: Json, say: Wording) -> dict[str, str]:
     found = {}
     for row, name in enumerate(covariance["parameters"] if covariance else ()):
         reach = math.exp(covariance["quantile"] * math.sqrt(covariance["matrix"][row][row]))
-        low, high = (say.value(aquifer[name] * reach**way, _UNITS[name], 3) for way in (-1, 1))
-        known = say("report.range", low=low, high=high)
+        value = aquifer[name] * say.unit(_UNITS[name]).scale
+        known = say.interval(value / reach, value * reach)
         found[name] = known if reach < _UNDETERMINED else say("report.undetermined")
     return found
 
@@ -84,7 +84,7 @@ def site_section(version: Json, plan: bytes | None, say: Wording) -> Section:
             say.value(place.get("casing_radius"), "m", 3),
             say.number(place.get("skin")),
             say.value(place.get("well_loss"), "d2/m5"),
-            say.level(place.get("max_drawdown")),
+            NOTHING if "grid" in version["result"] else say.level(place.get("max_drawdown")),
         ]
 
     blocks: list[Block] = [Picture(plan, "image/svg+xml", say("report.site"))] if plan else []
