@@ -78,7 +78,7 @@ def create_test(call: Call) -> Response:
     form = _take_form(call)
     test_id = _free_id(call, aquifer_tests.TESTS, form["name"])
     built: Json = {name: form[name] for name in ("radius", "casing_radius") if name in form}
-    pumped = form.get("pumped_well") or _add_well(call, test_id, "Pumped well", built)
+    pumped = form.get("pumped_well") or _add_well(call, f"{test_id[:40]} pw", built)
     observed = {"well": pumped} if form["in_pumped_well"] else _observed(call, test_id, form)
     _require(call, {"pumped_well": pumped, "well": observed["well"]})
     schedule = [{"start": 0, "rate": form.get("rate", 0)}]
@@ -127,8 +127,8 @@ def _take_form(call: Call) -> Json:
 
 
 def _observed(call: Call, test_id: str, form: Json) -> Json:
-    name = form.get("well_name", "Observation well")
-    well = form.get("well") or _add_well(call, test_id, name, {})
+    named = {"name": form["well_name"]} if "well_name" in form else {}
+    well = form.get("well") or _add_well(call, f"{test_id[:40]} {named.get('name', 'obs')}", named)
     return {"well": well, "distance": form["distance"]}
 
 
@@ -138,9 +138,9 @@ def _require(call: Call, by_field: dict[str, str]) -> None:
             raise InputError(f"There is no stored well {well_id}. Check its id.", field)
 
 
-def _add_well(call: Call, test_id: str, name: str, details: Json) -> str:
-    well_id = _free_id(call, wells.WELLS, f"{test_id[:24]} {name}")
-    wells.save(call.write, {"id": well_id, "name": name} | details, replace=False)
+def _add_well(call: Call, words: str, details: Json) -> str:
+    well_id = _free_id(call, wells.WELLS, words)
+    wells.save(call.write, {"id": well_id} | details, replace=False)
     return well_id
 
 

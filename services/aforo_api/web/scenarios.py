@@ -1,5 +1,6 @@
 """The scenario page. A scenario is a forecast, a map and perhaps a yield that share an id."""
 
+from marshmallow import fields
 from sqlalchemy import select
 
 from aforo.analyses.catalogue import KINDS
@@ -20,6 +21,7 @@ FITS_OFFERED = 300  # the newest; any other is reached from its own page
 
 class ScenarioQuery(StrictSchema):
     fit = Id()
+    published = fields.Boolean()
 
 
 @pages.add("/new-scenario", access=Access.WRITER, query=ScenarioQuery)
@@ -54,7 +56,7 @@ def _agrees(request: Json, forecast: Json) -> bool:
     ]
     end = forecast["times"][-1]
     expected = forecast | {"wells": wells, "times": [end], "duration": end}
-    shared = {"boundaries", *request} - {"grid", "cautious"}
+    shared = {"boundaries", *request} - {"grid", "levels", "cautious"}
     return all(request.get(name) == expected.get(name) for name in shared)
 
 
@@ -77,6 +79,7 @@ def _page(
         scenario_id=scenario_id,
         fits=fits,
         chosen=chosen,
+        prefers_published=call.query.get("published"),
         sites={row.id: [row.lon, row.lat] for row in call.read.execute(sites)},
         saved=saved,
         shown=shown,

@@ -63,8 +63,8 @@ def entry(value: float | str | None, base: str, preferred: str | None = None) ->
 
 
 FILTERS: dict[str, Callable[..., object]] = {
-    "number": _SAY.number,
-    "amount": _SAY.quantity,
+    "number": lambda *arguments: _SAY.number(*arguments).replace(" ", "\xa0"),
+    "amount": lambda *arguments: _SAY.quantity(*arguments).replace(" ", "\xa0"),
     "percent": _SAY.percent,
     "unit": lambda name: _SAY.named_unit(name, name).label,
     "label": lambda name: name.replace("_", " ").capitalize(),

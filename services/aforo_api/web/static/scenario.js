@@ -2,10 +2,12 @@
 
 import { Problem, follow, root, send } from "./api.js";
 import { element, notice } from "./elements.js";
-import { control, onSubmit, read, rowsOf } from "./forms.js";
+import { control, onSubmit, read } from "./forms.js";
 import { ScenarioMap } from "./scenario_map.js";
 
-const STEPS = 40;
+const REPORTED_DAYS = [1, 7, 30, 365, 3650];
+const NEARBY_KM = 5;
+const CONTOURS = 16;
 const DAYS_IN = { s: 1 / 86400, min: 1 / 1440, h: 1 / 24, d: 1, yr: 365.25 };
 const TITLES = { forecast: "Drawdown over time", map: "Map of drawdown", yield: "Safe yield" };
 
@@ -16,12 +18,21 @@ const section = (kind) => document.querySelector(`[data-result="${kind}"]`);
 const link = (kind) => `${root}/v1/${kind}s/${id}`;
 const refuse = (field, message) => new Problem({ detail: message, errors: { [field]: [message] } });
 
-/** The times of the plot: closer together early on, when the level falls fastest. */
 function timesUpTo(duration = "") {
   const [number, unit = "d"] = String(duration).split(" ");
   const days = Number(number) * DAYS_IN[unit];
   if (!(days > 0)) throw refuse("duration", "Give a time above zero, with a decimal point.");
-  return Array.from({ length: STEPS }, (_, step) => days * ((step + 1) / STEPS) ** 2);
+  return [...REPORTED_DAYS.filter((time) => time < 0.9 * days), days];
+}
+
+/** Even steps up to the deepest drawdown. The default levels are too few for a close view. */
+function levelsFor({ wells }) {
+  const drawdowns = wells.map((well) => (well.drawdown?.at(-1) ?? 0) - (well.losses?.at(-1) ?? 0));
+  const wanted = Math.max(...drawdowns) / CONTOURS;
+  if (!(wanted > 1e-3) || drawdowns.some((drawdown) => drawdown < 0)) return undefined;
+  const decade = 10 ** Math.floor(Math.log10(wanted));
+  const step = decade * [5, 2, 1].find((multiple) => multiple * decade <= wanted);
+  return Array.from({ length: 2 * CONTOURS }, (_, at) => Number((step * (at + 1)).toPrecision(6)));
 }
 
 function requests() {
@@ -78,6 +89,7 @@ async function showResult(kind, version) {
   section(kind).hidden = false;
 }
 
+/** The link of the version that a job makes, or undefined if it makes none. */
 async function seeThrough(kind, started) {
   const bar = element("progress", { max: 1, ariaLabel: "Progress" });
   const cancel = element("button", { type: "button" }, "Cancel");
@@ -86,8 +98,9 @@ async function seeThrough(kind, started) {
     const address = `${root}/v1/jobs/${(await started).id}`;
     cancel.onclick = () => send("DELETE", address).catch(() => {}); // it may just have ended
     const job = await follow(address, bar);
-    if (job.status === "successful") await showResult(kind, job.version);
-    else show(kind, notice("failed", job.error?.detail ?? "It was cancelled."));
+    if (job.status !== "successful") throw new Problem(job.error ?? { detail: "It was cancelled." });
+    await showResult(kind, job.version);
+    return job.version;
   } catch (error) {
     if (!(error instanceof Problem)) throw error;
     show(kind, notice("failed", error.message));
@@ -103,10 +116,15 @@ async function run() {
   document.getElementById("results").classList.remove("outdated");
   const advice = "For a safe yield, tick a well to size, and give it or a neighbour an allowed drawdown.";
   if (!asked.yield) show("yield", element("p", { className: "muted" }, advice));
-  await Promise.all([
-    asked.yield && seeThrough("yield", send("PUT", link("yield"), asked.yield)),
-    seeThrough("forecast", forecast).then(() => seeThrough("map", send("PUT", link("map"), asked.map))),
-  ]);
+  section("map").hidden = true;
+  const sizing = asked.yield && seeThrough("yield", send("PUT", link("yield"), asked.yield));
+  section("yield").scrollIntoView({ block: "nearest" });
+  const version = await seeThrough("forecast", forecast);
+  if (version) {
+    const levels = levelsFor((await send("GET", version)).result);
+    await seeThrough("map", send("PUT", link("map"), { ...asked.map, levels }));
+  }
+  await sizing;
 }
 
 function siteOfFit() {
@@ -114,9 +132,20 @@ function siteOfFit() {
   return JSON.parse(form.dataset.sites)[chosen.dataset.test];
 }
 
-function openAtFit() {
-  if (!rowsOf(map.list("wells")).length) control(form, "crs").value = siteOfFit() ? "EPSG:4326" : "local";
+function startAfresh() {
+  // Metres read as degrees, or degrees as metres, would be another site altogether.
+  form.querySelectorAll(".row").forEach((row) => row.remove());
+  // Wells in production show on the map, so leaving them out must be the user's own choice.
+  const nearby = control(form, "nearby");
+  nearby.value = control(form, "crs").value === "local" ? "" : NEARBY_KM;
+  nearby.closest(".with-unit").querySelector("select").value = "km";
   map.open(siteOfFit());
+}
+
+function openAtFit() {
+  if (form.querySelector(".row")) return map.open(siteOfFit());
+  control(form, "crs").value = siteOfFit() ? "EPSG:4326" : "local";
+  startAfresh();
 }
 
 async function showSaved() {
@@ -126,11 +155,7 @@ async function showSaved() {
 }
 
 control(form, "aquifer.fit").addEventListener("change", openAtFit);
-control(form, "crs").addEventListener("change", () => {
-  // Metres read as degrees, or degrees as metres, would be another site altogether.
-  form.querySelectorAll(".row").forEach((row) => row.remove());
-  map.open(siteOfFit());
-});
+control(form, "crs").addEventListener("change", startAfresh);
 for (const type of ["change", "row-added"]) {
   form.addEventListener(type, ({ target }) => {
     if (target.name === "tool") return;
