@@ -216,6 +216,10 @@ def test_what_cannot_be_read_is_refused_with_its_cause(text, words):
     assert words in refusal(text).message
 
 
+def test_a_column_of_rates_is_no_level_when_named_as_one():
+    assert refusal("t_min,s_m,Q (L/s)\n1,0.2,5\n", level_column=3).field == "level_unit"
+
+
 def test_a_mark_of_no_data_is_told_from_a_reading_like_it():
     assert shown("t_h,Pressure (hPa)\n1,1001.2\n2,999.9\n3,9999\n")["last"]["value"] == 999.9
     assert_holds(read("t_min,s_m\n1,0.2\n2,-1\n", no_data=-1), [1], [0.2])

@@ -7,7 +7,7 @@ import numpy as np
 from aforo.errors import InputError
 from aforo.readers.account import Account, line_list
 from aforo.readers.formats import open_table
-from aforo.readers.headings import Meaning
+from aforo.readers.headings import Meaning, unit_in
 from aforo.readers.levels import read_levels
 from aforo.readers.parts import Part, read_parts
 from aforo.readers.series import Series, in_order, timed_series
@@ -57,6 +57,8 @@ def air_from_column(part: Part, series: Series) -> Air | None:
     column = sheet.chosen("barometer_column") or next(iter(sheet.with_role("barometer")), None)
     if column is None:
         return None
+    if column.meaning.role != "barometer":
+        column.meaning = Meaning("barometer", unit=unit_in(column.heading, "level"))
     if sheet.table.logger == "keller" and not column.meaning.unit:
         column.meaning = Meaning("barometer", unit=part.levels.unit)
     pressures = read_levels(sheet.branch(), column, "barometer_unit")

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from aforo.errors import InputError
-from aforo.readers.headings import Meaning, meaning
+from aforo.readers.headings import Meaning, meaning, unit_in
 from aforo.readers.levels import read_levels
 from aforo.readers.loggers import logger_meaning
 from aforo.readers.options import LEVEL_KINDS
@@ -68,7 +68,7 @@ def level_columns(sheet: Sheet, times: list[Column]) -> list[Column]:
                 "level_column",
             )
         if chosen.meaning.role not in ("level", "barometer"):
-            chosen.meaning = Meaning("level", unit=chosen.meaning.unit)
+            chosen.meaning = Meaning("level", unit=unit_in(chosen.heading, "level"))
         return [chosen]
     taken = [*times, *(sheet.chosen(f"{role}_column") for role in ("rate", "well", "barometer"))]
     free = [c for c in sheet.table.columns if c.cells.content == "number" and c not in taken]
