@@ -53,6 +53,23 @@ def transformer(source: str, target: str) -> Transformer:
     return Transformer.from_crs(system(source), system(target), always_xy=True)
 
 
+@lru_cache(maxsize=256)
+def _to_degrees_near(crs: str, centre: tuple[float, float]) -> Transformer:
+    """From `crs` to degrees, by the one datum shift that suits `centre`.
+
+    Old datums such as PSAD56 and ED50 have a shift for each region. Left to choose one for each
+    point, PROJ would tear a site that lies on a seam apart by metres, or by hundreds of them.
+    """
+    choosing = transformer(crs, LONLAT)
+    if choosing.definition.startswith("proj="):  # there is only one
+        return choosing
+    choosing.transform(*centre, direction="INVERSE")
+    return _pipeline(choosing.get_last_used_operation().definition)
+
+
+_pipeline = lru_cache(maxsize=256)(Transformer.from_pipeline)
+
+
 def to_lonlat(crs: str, x: Any, y: Any) -> tuple[Any, Any]:
     """Longitude and latitude on WGS 84 of numbers or arrays."""
     return (x, y) if crs == LONLAT else transformer(crs, LONLAT).transform(x, y)
@@ -94,8 +111,11 @@ def distance_between(first: Json, second: Json) -> float | None:
         return math.hypot(first["x"] - second["x"], first["y"] - second["y"])
     if LOCAL in systems:
         return None
-    start = to_lonlat(systems[0], first["x"], first["y"])
-    end = to_lonlat(systems[1], second["x"], second["y"])
+    centre = to_lonlat(systems[0], first["x"], first["y"])
+    start, end = (
+        _to_degrees_near(crs, centre).transform(well["x"], well["y"])
+        for crs, well in zip(systems, (first, second), strict=True)
+    )
     return float(ELLIPSOID.inv(*start, *end)[2])
 
 
@@ -128,8 +148,9 @@ class Ground:
         x, y = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
         if self.centre is None:
             return x, y
-        lon, lat = (np.full(x.shape, degrees) for degrees in self.centre)
-        azimuth, _, distance = ELLIPSOID.inv(lon, lat, *to_lonlat(crs, x, y))
+        lon, lat = (np.full(x.shape, angle) for angle in self.centre)
+        degrees = _to_degrees_near(crs, self.centre).transform(x, y)
+        azimuth, _, distance = ELLIPSOID.inv(lon, lat, *degrees)
         return distance * np.sin(np.radians(azimuth)), distance * np.cos(np.radians(azimuth))
 
     def to_crs(self, crs: str, east: ArrayLike, north: ArrayLike) -> tuple[Floats, Floats]:
@@ -137,10 +158,10 @@ class Ground:
         east, north = np.broadcast_arrays(np.asarray(east, float), np.asarray(north, float))
         if self.centre is None:
             return east, north
-        lon, lat = (np.full(east.shape, degrees) for degrees in self.centre)
+        lon, lat = (np.full(east.shape, angle) for angle in self.centre)
         azimuth = np.degrees(np.arctan2(east, north))
         lon, lat, _ = ELLIPSOID.fwd(lon, lat, azimuth, np.hypot(east, north))
-        x, y = (lon, lat) if crs == LONLAT else transformer(LONLAT, crs).transform(lon, lat)
+        x, y = _to_degrees_near(crs, self.centre).transform(lon, lat, direction="INVERSE")
         return np.asarray(x), np.asarray(y)
 
     def to_unbroken_crs(self, crs: str, east: Floats, north: Floats) -> tuple[Floats, Floats]:

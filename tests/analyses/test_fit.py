@@ -9,7 +9,6 @@ from pytest import approx
 from aforo.analyses.fit import FIT
 from aforo.analyses.fit_curves import fit_curves
 from aforo.analyses.fitted import fitted_aquifer
-from aforo.errors import InputError
 from aforo.schemas.fields import load
 from tests.support.made_up_tests import RATE, TIME, fit, noisy, site, theis, values
 
@@ -88,12 +87,12 @@ def test_the_fitted_aquifer_leaves_the_wells_own_parameters_behind():
     assert aquifer["parameters"]["transmissivity"] * reach == approx(high)
 
 
-def test_a_straight_line_forecasts_as_theis_but_a_recovery_line_cannot():
+def test_straight_lines_forecast_as_theis_but_a_recovery_line_has_no_storativity():
     assert fitted_aquifer(version(two_wells(), method="cooper_jacob"))["model"] == "theis"
     steps, time = [(0, RATE), (1, 0)], 1 + TIME
     registry = site({"P": (30, theis(30, time, steps=steps))}, time=time, steps=steps)
-    with pytest.raises(InputError, match="no storativity"):
-        fitted_aquifer(version(registry, method="theis_recovery"))
+    aquifer = fitted_aquifer(version(registry, method="theis_recovery"))
+    assert (aquifer["model"], list(aquifer["parameters"])) == ("theis", ["transmissivity"])
 
 
 def test_the_curves_are_the_fits_own_and_show_what_it_left_out():

@@ -82,6 +82,15 @@ def test_the_interference_table_counts_each_wells_own_losses():
     assert second["by_well"] == {"a": approx([theis(150, 1), theis(150, 2) - theis(150, 1)])}
 
 
+def test_a_skin_loses_only_what_passes_through_it_while_the_casing_empties():
+    times = np.array([0.999e-4, 1e-4, 1.001e-4, 100])
+    cased = well(radius=0.1, casing_radius=0.2, skin=3)
+    (found,) = forecast(wells=[cased], times=times.tolist())["wells"]
+    inflow = 500 - np.pi * 0.2**2 * (found["own"][2] - found["own"][0]) / (times[2] - times[0])
+    expected = 3 / (2 * np.pi * 100) * np.array([inflow, 500])
+    assert found["losses"][1::2] == approx(expected, rel=1e-4)
+
+
 def test_a_point_within_the_radius_is_in_the_well():
     result = forecast(wells=[well(radius=0.3, skin=1, well_loss=1e-6)], points=[point(0.1, 0.1)])
     assert result["points"][0]["drawdown"] == result["wells"][0]["drawdown"]
@@ -251,6 +260,12 @@ def test_a_fit_without_storativity_cannot_drive_a_forecast():
         assert "storativity" in error.message
     steady = farm(registry, aquifer={"fit": "de_glee"}, points=[point(100)], times=["steady"])
     assert steady["low"][0] < steady["drawdown"][0] == approx(1.2, abs=0.05)
+    thiem = registry.fit_version("thiem", "latest").result["parameters"]["transmissivity"]["value"]
+    river = [line_at_x("constant_head", 100)]
+    steady = farm(registry, aquifer={"fit": "thiem"}, boundaries=river, times=["steady"])
+    assert steady["drawdown"] == approx([500 / (2 * np.pi * thiem) * np.log(170 / 30)])
+    assumed = farm(registry, aquifer={"fit": "thiem", "storativity": 1e-3}, times=[1])
+    assert assumed["low"][0] < assumed["drawdown"][0] == approx(theis(30, 1, 500, thiem, 1e-3))
 
 
 def test_tables_of_shares_that_are_too_large_are_left_out_with_a_warning():

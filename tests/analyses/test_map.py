@@ -267,6 +267,13 @@ def test_the_picture_takes_a_language_units_and_any_name():
     assert (red > blue + 0.15).mean() > 0.15  # the cone's shading
 
 
+def test_a_long_narrow_valley_has_cells_across_it_and_fills_its_picture():
+    made = make_map(boundaries=[line_at_x("no_flow", 100), line_at_x("no_flow", -70)], times=[30])
+    assert (made.result["grid"]["width"], made.result["grid"]["height"]) == (50, 600)
+    red, _, blue, _ = imread(io.BytesIO(made.file("map.png"))).T
+    assert (red > blue + 0.15).mean() > 0.08
+
+
 @pytest.mark.parametrize(
     ("fields", "field"),
     [

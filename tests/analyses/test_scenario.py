@@ -1,8 +1,10 @@
 """What forecasts, maps and yields share: calendars, the registry, the ground and refusals."""
 
+import re
+
 import numpy as np
 import pytest
-from pyproj import Geod, Transformer
+from pyproj import CRS, Geod, Transformer
 from pytest import approx
 
 from aforo.analyses.fit import FIT
@@ -10,6 +12,7 @@ from aforo.analyses.forecast import FORECAST
 from aforo.analyses.map import MAP
 from aforo.analyses.memory import MemoryRegistry
 from aforo.analyses.yields import YIELD
+from aforo.geography import distance_between
 from aforo.readings import Readings
 from aforo.schemas.fields import load
 from tests.support.scenarios import (
@@ -62,6 +65,24 @@ def test_distances_are_true_in_every_crs(crs, lon, lat):
     )
     expected = [4.847312, theis(np.hypot(80, 900), 1) + theis(np.hypot(120, 900), 1)]
     assert [each["drawdown"][0] for each in result["points"]] == approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("crs", "lon", "lat"),
+    [("EPSG:24879", -70.5, -26), ("EPSG:4248", -70.5, -26), ("EPSG:23030", -4.5, 41.5)],
+)
+def test_a_site_on_a_seam_between_datum_shifts_is_not_torn(crs, lon, lat):
+    """PSAD56 and ED50 shift to WGS 84 by region. The distances are on their own ellipsoid."""
+    to_crs = Transformer.from_crs(CRS(crs).geodetic_crs, crs, always_xy=True).transform
+    centre = to_crs(lon, lat - 0.001)
+    around = [to_crs(*CRS(crs).get_geod().fwd(lon, lat - 0.001, a, 800)[:2]) for a in (0, 90, 200)]
+    site = {"crs": crs, "wells": [well("new", *centre)]}
+    points = [point(x, y, str(n)) for n, (x, y) in enumerate(around)]
+    found = [each["drawdown"][0] for each in forecast(points=points, **site)["points"]]
+    assert found == approx([theis(800, 1)] * 3, rel=1e-5)
+    first, *others = ({"crs": crs, "x": x, "y": y} for x, y in (centre, *around))
+    assert [distance_between(first, other) for other in others] == approx([800] * 3, rel=1e-5)
+    assert codes(run(MAP, times=[1], grid={"width": 8}, **site).result) == []
 
 
 def test_dates_count_from_the_earliest_and_come_back_as_dates():
@@ -135,6 +156,13 @@ def test_wells_of_an_area_beyond_a_boundary_are_left_out(registry):
     assert "deep" in result["warnings"][0]["message"]
 
 
+def test_a_neighbour_with_a_casing_and_no_radius_pumps_as_a_line(registry):
+    position = {"x": 5e5, "y": 6_300_200, "crs": "EPSG:32719"}
+    registry.add_well({"id": "old", "casing_radius": 0.1, "schedule": steps((0, 50))} | position)
+    result = in_utm(registry, {"distance": 250, "x": 5e5, "y": 63e5})
+    assert result["wells"][0]["by_well"]["old"] == approx([theis(200 / 0.9996, 1, 50)])
+
+
 def test_only_what_bears_on_the_answer_changes_the_inputs(registry):
     def inputs():
         request = {"aquifer": THEIS, "wells": [{"within": {"distance": 150, "well": "near"}}]}
@@ -163,11 +191,43 @@ def test_losses_that_the_fit_found_and_the_request_lacks_are_warned_of():
     registry.add_readings("t", "PW", Readings.of(time, theis(0.1, time) + 2))
     test = {"pumping": [{"well": "PW", "schedule": steps((0, 500))}]}
     registry.add_test(test | {"id": "t", "observed": [{"well": "P"}, {"well": "PW"}]})
-    registry.run(FIT, {"id": "f", "test": "t", "method": "theis", "free": ["skin"]})
-    pumped = {"well": "PW", "schedule": steps((0, 500))}
-    for given, warned in (({}, True), ({"skin": 2.5}, False)):
-        result = forecast(registry, aquifer={"fit": "f"}, wells=[pumped | given])
-        assert ("losses_missing" in codes(result)) is warned
+    effects = {"free": ["skin"], "fixed": {"casing_radius": 0.05}}
+    registry.run(FIT, {"id": "f", "test": "t", "method": "theis"} | effects)
+
+    def lacking(**given):
+        pumped = {"well": "PW", "schedule": steps((0, 500))} | given
+        warnings = forecast(registry, aquifer={"fit": "f"}, wells=[pumped])["warnings"]
+        message = "".join(each["message"] for each in warnings if each["code"] == "losses_missing")
+        return re.findall(r"`(\w+)`", message)
+
+    assert lacking() == lacking(well_loss=1e-6) == ["skin", "casing_radius"]
+    assert lacking(skin=2.5) == ["casing_radius"]
+    assert lacking(skin=2.5, casing_radius=0.05) == []
+
+
+def test_a_fit_may_be_given_only_what_it_lacks():
+    registry, fitted = with_fit()
+    depth = {"thickness": 40, "anisotropy": 0.05}
+    site = {"wells": [well(radius=0.1, screen_top=0, screen_bottom=5)], "points": [point(0)]}
+    typed = {"model": "theis"} | {name: p["value"] for name, p in fitted["parameters"].items()}
+    followed, given = (
+        forecast(registry, aquifer=aquifer | depth, **site)["points"][0]["drawdown"]
+        for aquifer in ({"fit": "f"}, typed)
+    )
+    assert followed == given
+    error = refusal(FORECAST, registry, aquifer={"fit": "f", "storativity": 0.1}, times=[1])
+    assert error.field == "aquifer.storativity"
+
+
+@pytest.mark.parametrize("thins", [False, True])
+def test_every_result_records_jacobs_correction(thins):
+    aquifer = THEIS | {"thickness": 50, "jacob_correction": thins}
+    for kind, fields in (
+        (FORECAST, {"times": [1]}),
+        (MAP, {"times": [1], "grid": {"width": 8}}),
+        (YIELD, {"duration": 1, "wells": [{"x": 0, "y": 0, "max_rate": 5}]}),
+    ):
+        assert run(kind, aquifer=aquifer, **fields).result["jacob_correction"] is thins
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,8 @@ from aforo.hydraulics import MODELS
 from aforo.interpretation.uncertainty import IGNORANCE, student_factor
 from aforo.types import Json
 
-# The model that each method presumes, where its results are enough to forecast with.
+# The model that each method presumes. Any other presumes `theis`.
 _MODEL_BEHIND = {name: name for name in MODELS} | {
-    "slug": "theis",
-    "cooper_jacob": "theis",
     "inflection_point": "hantush_jacob",
     "de_glee": "hantush_jacob",
 }
@@ -23,18 +21,18 @@ _NORMAL_QUANTILE = 1.959964
 def fitted_aquifer(version: Version) -> Json:
     """A fit's model with its `parameters`, and what a forecast should know of where they are from.
 
-    `parameters` are the aquifer's alone. They lack `storativity` after `de_glee`, which can
-    forecast only a steady state. `covariance` is of their logarithms, and `quantile` standard
+    `parameters` are the aquifer's alone. They lack `storativity` after a method that gives none,
+    such as `thiem`. `covariance` is of their logarithms, and `quantile` standard
     errors on each side bound 95%. `boundary` is the kind that the fit included, if any.
     `test_duration` [d] runs from the first pumping to the last reading used.
     """
     result, site = version.result, version.inputs["aquifer"]
     method, found = result["method"], result["parameters"]
-    model = _MODEL_BEHIND.get(method)
-    if model is None or ("storativity" not in found and method != "de_glee"):
+    model = _MODEL_BEHIND.get(method, "theis")
+    if "transmissivity" not in found:
         raise InputError(
-            f"The fit {version.analysis!r} used `{method}`, which gives no storativity. Fit a "
-            "model such as `theis`, or give the aquifer's parameters.",
+            f"The fit {version.analysis!r} used `{method}`, and gives no transmissivity and no "
+            "storativity. Fit a model such as `theis`, or give the aquifer's parameters.",
             "aquifer.fit",
         )
     names = [parameter.name for parameter in MODELS[model].parameters] + ["anisotropy"]

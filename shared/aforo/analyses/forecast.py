@@ -20,7 +20,7 @@ from aforo.wellfield.field import Place, WellField
 from aforo.wellfield.peaks import Peak, find_peaks
 from aforo.wellfield.rivers import river_flow
 from aforo.wellfield.stages import stage
-from aforo.wellfield.superposition import shares, total
+from aforo.wellfield.superposition import losses_inside, shares, total
 
 MAX_VALUES = 1_000_000  # points and wells × times
 MAX_POINT_SHARES = 3_000_000  # points × wells × times; past it `by_well` is left out
@@ -68,7 +68,7 @@ def _run(inputs: Json, load_readings: LoadReadings, progress: Progress) -> Outco
     notices = scenario_warnings(scenario, deepest) + _warnings(points, wells)
     found = {"points": points, "wells": wells, "rivers": rivers}
     warnings = [notice.as_json() for notice in notices]
-    return Outcome(scenario.described_times() | found | {"warnings": warnings})
+    return Outcome(scenario.described() | found | {"warnings": warnings})
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class _Table:
         described = {"name": source.name, "rate": rate.tolist(), "from_others": others.tolist()}
         if source.well.radius:
             own = self._real_shares(row, self.own[index])
-            losses = source.losses(field.aquifer, times)
+            losses = self._real_shares(row, losses_inside(field, index, times, self.own[index]))
             return entry | described | {"own": own.tolist(), "losses": losses.tolist()}
         if "by_well" in entry:
             described["by_well"] = {k: v for k, v in entry["by_well"].items() if k != source.name}

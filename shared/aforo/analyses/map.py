@@ -99,7 +99,7 @@ def _run(inputs: Json, load_readings: LoadReadings, progress: Progress) -> Outco
     ranges = [_range(band) for band in bands]
     ends = [end for each in ranges for end in each.values() if end is not None] or [0.0]
     levels = given or default_levels(smallest, min(ends), max(ends))
-    result = scenario.described_times() | {"crs": inputs["crs"], "grid": sheet.as_json()}
+    result = scenario.described() | {"crs": inputs["crs"], "grid": sheet.as_json()}
     layers: dict[str, _Layer] = {"contours": lambda at, p: at.contours(sheet, levels, None, p)}
     if net:
         heads = result["head_levels"] = net.levels(sheet.frame, [each.snapshot for each in moments])

@@ -18,6 +18,7 @@ from aforo.wellfield.grid.snapshot import FARTHEST
 MAX_CELLS = 25_000_000  # in one band
 MAX_TOTAL_CELLS = 50_000_000
 _DEFAULT_SIDE = 600
+_LEAST_DEFAULT_SIDE = 50  # square cells would show a narrow valley as one column
 _DEFAULT_TOTAL_CELLS = 8_000_000  # with many times, the default grid is coarser
 _USUAL_SMALLEST_LEVEL = 0.05  # m
 _ENOUGH_LEVELS = 5
@@ -36,15 +37,17 @@ class Sheet:
         frame = fit_frame(scenario, box)
         aspect = frame.size[0] / frame.size[1]
         width, height = grid.get("width", 0), grid.get("height", 0)
+        least = 1
         if not (width or height):
+            least = _LEAST_DEFAULT_SIDE
             side = min(_DEFAULT_SIDE, math.isqrt(_DEFAULT_TOTAL_CELLS // len(scenario.times)))
             width, height = (side, 0) if aspect > 1 else (0, side)
         room = min(MAX_SIDE, most_cells(scenario) // (width or height))
         return cls(
             box,
             frame,
-            width or int(np.clip(round(height * aspect), 1, room)),
-            height or int(np.clip(round(width / aspect), 1, room)),
+            width or int(np.clip(round(height * aspect), least, room)),
+            height or int(np.clip(round(width / aspect), least, room)),
         )
 
     def extent(self, ground: Ground) -> list[float] | None:

@@ -86,11 +86,12 @@ class Scenario:
         matrix = np.array(covariance["matrix"])
         return Doubt(tuple(covariance["parameters"]), matrix, covariance["quantile"])
 
-    def described_times(self) -> Json:
-        """`times`, and `dates` if there is a calendar, as a result holds them."""
+    def described(self) -> Json:
+        """What a forecast's result and a map's both tell."""
         times = self.times.tolist()
         dates = {"dates": list(map(self.calendar.date, times))} if self.calendar.origin else {}
-        return {"times": list(map(shown_time, times))} | dates
+        shown = {"times": list(map(shown_time, times))} | dates
+        return shown | {"jacob_correction": self.jacob_correction}
 
     def with_superposed_limit(self, place: Place) -> Place:
         if place.max_drawdown is None:

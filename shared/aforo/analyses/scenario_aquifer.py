@@ -4,7 +4,8 @@ from aforo.analyses.fitted import fitted_aquifer
 from aforo.analyses.kind import Registry, Resolved, Version
 from aforo.errors import InputError
 from aforo.hydraulics import Aquifer
-from aforo.schemas.scenarios import PARAMETERS
+from aforo.interpretation.candidate import WELL_EFFECTS
+from aforo.schemas.scenarios import MAY_JOIN_A_FIT, PARAMETERS
 from aforo.types import Json
 
 
@@ -37,21 +38,27 @@ def _from_fit(given: Json, registry: Registry) -> Resolved:
         lacks = "published version" if which == "published" else f"version {which}"
         raise InputError(f"The fit {name} has no {lacks}. Use `latest`.", "aquifer.version")
     fitted = fitted_aquifer(version)
+    for field in MAY_JOIN_A_FIT:
+        if field in given and field in fitted["parameters"]:
+            raise InputError(f"The fit gives `{field}`. Leave it out here.", f"aquifer.{field}")
     taken = ("model", "thickness", "top", "jacob_correction")
     aquifer = {field: fitted[field] for field in taken if field in fitted} | fitted["parameters"]
     aquifer |= {field: given[field] for field in given if field not in ("fit", "version")}
     told = ("kind", "covariance", "boundary", "test_duration")
     aquifer["fitted"] = {field: fitted[field] for field in told} | {
         "warnings": sorted({warning["code"] for warning in fitted["warnings"]}),
-        "wells_with_losses": _wells_with_losses(version),
+        "well_effects": _well_effects(version),
     }
     return Resolved(aquifer, {"fit": {"id": name, "version": version.number}})
 
 
-def _wells_with_losses(version: Version) -> list[str]:
-    """The test's pumped wells, if the fit found skin or well loss."""
-    found = any(name.startswith(("skin", "well_loss")) for name in version.result["parameters"])
-    return [pumping["well"] for pumping in version.inputs["pumping"]] if found else []
+def _well_effects(version: Version) -> dict[str, list[str]]:
+    """For each of the test's pumped wells, the fields of its own that the fit gave a value."""
+    found = {name for name, entry in version.result["parameters"].items() if entry["value"]}
+    return {
+        well: [effect for effect in WELL_EFFECTS if {effect, f"{effect}:{well}"} & found]
+        for well in (pumping["well"] for pumping in version.inputs["pumping"])
+    }
 
 
 def _check_stand_in(aquifer: Json, name: str, replaced: str, needs: str) -> None:
@@ -70,7 +77,8 @@ def build_aquifer(described: Json, steady_only: bool) -> Aquifer:
     elif "fitted" in described and "storativity" not in values:
         raise InputError(
             "The fit gives no storativity, so it cannot drive a transient forecast. Ask for the "
-            "time `steady` alone, or fit a model such as `hantush_jacob`.",
+            "time `steady` alone, give a `storativity` beside `fit`, or fit a model such as "
+            "`theis`.",
             "fit",
         )
     if described.get("jacob_correction") and "thickness" not in values:

@@ -213,7 +213,9 @@ class Site:
                 "A pumped well's screen needs a length. Correct its depths.", "screen_bottom"
             )
         losses = entry.get("skin", 0.0), entry.get("well_loss", 0.0)
-        return Well(radius, entry.get("casing_radius"), screen, *losses)
+        # A neighbour's casing matters for minutes, which is no cause to refuse the whole area.
+        casing = None if radius is None and "nearby" in entry else entry.get("casing_radius")
+        return Well(radius, casing, screen, *losses)
 
 
 def _about_entry(role: str, entry: Json) -> AbstractContextManager[None]:

@@ -81,11 +81,17 @@ def _about_the_fit(scenario: Scenario) -> list[Notice]:
             f"will be {effect} than shown. Add its line to `boundaries`."
         )
         notices.append(Notice("boundary_missing", message))
-    tested = (w for w in scenario.inputs["wells"] if w.get("well") in fit["wells_with_losses"])
-    if lossless := [well["name"] for well in tested if not {"skin", "well_loss"} & well.keys()]:
+    lacking = [
+        (well["name"], f"`{effect}`")
+        for well in scenario.inputs["wells"]
+        for effect in fit["well_effects"].get(well.get("well"), [])
+        if effect not in well
+    ]
+    if lacking:
+        names, effects = (listing(list(dict.fromkeys(each))) for each in zip(*lacking, strict=True))
         message = (
-            f"The fit found skin or well loss in {listing(lossless)}, and this request gives none, "
-            "so the level inside is misjudged. Give the well its `skin` and `well_loss`."
+            f"The fit found {effects} in {names}, which this request lacks, so the level inside "
+            "is misjudged. Give the well the fit's values."
         )
         notices.append(Notice("losses_missing", message))
     if fit["warnings"]:

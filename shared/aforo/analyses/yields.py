@@ -238,6 +238,7 @@ def _describe(
             if by_name[well["name"]] >= (1 - _BINDS) * well.get("max_rate", math.inf)
         ],
         "limits": limits,
+        "jacob_correction": scenario.jacob_correction,
         "warnings": [notice.as_json() for notice in notices],
     }
 

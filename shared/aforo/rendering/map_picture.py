@@ -29,6 +29,7 @@ _STYLES: dict[str, Json] = {
 }
 _MOST_PANELS = 4
 _MOST_NAMES = 30
+_THINNEST, _STRETCHED_TO = 8, 3  # a map longer than so many widths is stretched to about so many
 _LABEL_ROOM = 0.065  # of the map's longer side, between labels
 _PAPER = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.8}
 
@@ -50,6 +51,31 @@ class Picture:
     levels: list[float]
     panels: list[Panel]
 
+    @property
+    def stretch(self) -> tuple[int, int]:
+        """How many times its width and its height are drawn too long, so that a valley shows."""
+        width, height = self.frame.size
+        across, down = (
+            round(ratio / _STRETCHED_TO) if ratio > _THINNEST else 1
+            for ratio in (height / width, width / height)
+        )
+        return across, down
+
+    @property
+    def size(self) -> tuple[float, float]:
+        """Width and height as drawn, in metres of the longer side."""
+        (width, height), (across, down) = self.frame.size, self.stretch
+        return width * across, height * down
+
+    def shares(self, points: Floats) -> Floats:
+        """Of the width and the height, from the lower left. The last axis is x and y in the CRS."""
+        west, south, east, north = self.box
+        return (points - (west, south)) / (east - west, north - south)
+
+    def on_paper(self, points: Floats) -> Positions:
+        """The same, as right + i up, in lengths of the longer side."""
+        return self.shares(points) * self.size @ np.array([1, 1j]) / max(self.size)
+
     def in_crs(self, positions: Positions) -> Floats:
         """The rows x and y."""
         u, v = self.frame.places(np.array([positions.real, positions.imag]))
@@ -67,12 +93,12 @@ def shown_bands(count: int) -> list[int]:
 
 
 def draw_map(picture: Picture, wording: Wording) -> bytes:
-    """A PNG. Its axes are in the map's CRS, and its shapes are true to the ground."""
+    """A PNG. Its axes are in the map's CRS, and its shapes true to the ground unless stretched."""
     from matplotlib.figure import Figure
 
     columns = min(len(picture.panels), 2)
     rows = math.ceil(len(picture.panels) / columns)
-    width, height = picture.frame.size
+    width, height = picture.size
     inches = (6 if columns == 1 else 4.8) / max(width, height)  # for a metre
     across, down = max(inches * width, 5.5 / columns) + 0.6, max(inches * height, 2.5) + 0.9
     figure = Figure(figsize=(across * columns + 1.2, down * rows + 0.4), layout="compressed")
@@ -121,7 +147,7 @@ class _Drawing:
     def __init__(self, axes: "Axes", picture: Picture, wording: Wording) -> None:
         self._axes, self._picture, self._wording = axes, picture, wording
         self._size = max(picture.frame.size)
-        self._labelled: list[complex] = []  # where text stands already
+        self._labelled: list[complex] = []  # where on the paper text stands already
 
     def _word(self, name: str) -> str:
         return self._wording(f"map_picture.{name}")
@@ -141,7 +167,7 @@ class _Drawing:
         if len(levels) == 1:  # a scale of colours needs two edges
             levels, colours = [levels[0], levels[0] + abs(levels[0])], [*colours, colours[-1]]
         scale, norm = from_levels_and_colors(levels, colours, extend="both")
-        width, height = picture.frame.size
+        width, height = picture.size
         shading = axes.imshow(
             panel.drawdown,
             cmap=scale,
@@ -152,9 +178,12 @@ class _Drawing:
             interpolation_stage="data",
         )
         axes.set(facecolor="#dddddd", xlim=(west, east), ylim=(south, north))
-        axes.set_xlabel(self._word("local") if picture.crs == LOCAL else picture.crs, fontsize=8)
+        notes = [self._word("local") if picture.crs == LOCAL else picture.crs]
+        notes += [f"{way} ×{n}" for way, n in zip("↔↕", picture.stretch, strict=True) if n > 1]
+        axes.set_xlabel("   ".join(notes), fontsize=8)
         axes.ticklabel_format(style="plain", useOffset=False)
         axes.locator_params(nbins=6)
+        axes.locator_params("x", nbins=6 if 2 * width > height else 3)
         axes.tick_params(labelsize=7)
         return shading
 
@@ -176,8 +205,9 @@ class _Drawing:
         }
         self._axes.plot(x, y, "o", label=self._word("well"), zorder=4, mew=0.6, **marker)
         for source, *at in zip(field.sources, x, y, strict=True) if few else ():
-            if self._room(np.array([source.position]))[0] > _LABEL_ROOM / 3:
-                self._labelled += [source.position, source.position + 0.04 * self._size]
+            spot = picture.on_paper(np.array([at]))
+            if self._room(spot)[0] > _LABEL_ROOM / 3:
+                self._labelled += [spot[0], spot[0] + 0.04]
                 self._axes.annotate(
                     plain(source.name),
                     (at[0], at[1]),
@@ -204,20 +234,19 @@ class _Drawing:
             drawn = LineCollection(paths, label=name, **_STYLES[kind])
             self._axes.add_collection(drawn, autolim=False)
             if kind != "flow":
-                for (line, level), path in zip(chosen, paths, strict=True):
-                    self._label(line, path, level, _STYLES[kind]["color"])
+                for (_, level), path in zip(chosen, paths, strict=True):
+                    self._label(path, level, _STYLES[kind]["color"])
 
     def _room(self, positions: Positions) -> Floats:
-        """The distance from each position to the nearest text, as a share of the map."""
+        """The distance from each position on the paper to the nearest text."""
         distances = np.abs(positions[:, None] - np.array(self._labelled))
-        return distances.min(axis=1, initial=self._size) / self._size
+        return distances.min(axis=1, initial=1)
 
-    def _label(self, line: Positions, path: Floats, level: float, colour: str) -> None:
+    def _label(self, path: Floats, level: float, colour: str) -> None:
         """Write the level on a line that is long enough, where there is most room."""
-        if np.abs(np.diff(line)).sum() < 2 * _LABEL_ROOM * self._size:
+        line, share = self._picture.on_paper(path), self._picture.shares(path)
+        if np.abs(np.diff(line)).sum() < 2 * _LABEL_ROOM:
             return
-        west, south, east, north = self._picture.box
-        share = (path - (west, south)) / (east - west, north - south)
         clear_of_edges = ((share > (0.04, 0.1)) & (share < (0.9, 0.96))).all(axis=1)
         room = np.minimum(self._room(line), 2 * _LABEL_ROOM) * clear_of_edges
         best = int(np.argmax(room + 1e-6 * share[:, 1]))
@@ -251,13 +280,14 @@ class _Drawing:
         # North is the plane's: true north amid the wells, which need not be the grid's.
         middle = frame.positions(np.zeros(1), np.zeros(1))
         u, v = frame.places(np.array([middle.real, middle.imag + 0.01 * self._size]))[:, 0]
-        towards = complex(u * frame.size[0], -v * frame.size[1])
+        towards = complex(u * self._picture.size[0], -v * self._picture.size[1])
         tail = -30 * towards / abs(towards)
+        tip = (0.95, 0.96) if tail.imag < 0 else (0.92, 0.86)  # some grids have south at the top
         text |= {"fontsize": 10, "va": "center"}
         arrow = {"arrowstyle": "-|>", "color": "black", "linewidth": 1.5}
         axes.annotate(
             "N",
-            (0.95, 0.96),
+            tip,
             (tail.real, tail.imag),
             xycoords="axes fraction",
             arrowprops=arrow,

@@ -28,6 +28,7 @@ MAX_DISTANCE = 5e5  # m from the middle of the wells: farther, the ground is no 
 PARAMETERS = {
     parameter.name: parameter for model in MODELS.values() for parameter in model.parameters
 } | {ANISOTROPY.name: ANISOTROPY}
+MAY_JOIN_A_FIT = ("storativity", "anisotropy")  # many fits cannot tell them
 
 
 def _parameter_field(parameter: Parameter) -> Number:
@@ -86,8 +87,11 @@ class ScenarioAquiferSchema(_ParametersSchema):
     def _check_one_source(self, aquifer: Json, **kwargs: Any) -> None:
         if "fit" in aquifer:
             for name in ("model", "conductivity", "leakage_factor", *PARAMETERS):
-                if name in aquifer:
-                    raise ValidationError(f"The fit gives `{name}`. Leave out one of them.", name)
+                if name in aquifer and name not in MAY_JOIN_A_FIT:
+                    raise ValidationError(
+                        f"The fit gives the model and its parameters. Leave out `fit` or `{name}`.",
+                        name,
+                    )
         elif "model" not in aquifer:
             raise ValidationError(f"Give a `fit`, or one of: {', '.join(MODELS)}.", "model")
         elif "version" in aquifer:
@@ -207,10 +211,15 @@ class ResultTime(fields.Field[float | str]):
         super().__init__(metadata=described | kwargs.pop("metadata", {}), **kwargs)
 
 
+def jacob_correction_field() -> fields.Boolean:
+    return fields.Boolean(metadata={"description": "Whether the aquifer was let thin."})
+
+
 class ScenarioResultSchema(Schema):
     times = fields.List(ResultTime(), required=True)
     dates = fields.List(
         fields.String(allow_none=True),
         metadata={"description": "Of `times`, if there is a calendar; null for `steady`."},
     )
+    jacob_correction = jacob_correction_field()
     warnings = fields.List(fields.Nested(NoticeSchema), required=True)

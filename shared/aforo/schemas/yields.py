@@ -10,6 +10,7 @@ from aforo.schemas.scenarios import (
     ResultTime,
     ScenarioSchema,
     ScenarioWellSchema,
+    jacob_correction_field,
     points_field,
     wells_field,
 )
@@ -68,4 +69,5 @@ class YieldResultSchema(Schema):
     )
     at_max_rate = fields.List(fields.String(), required=True)
     limits = fields.List(fields.Nested(LimitSchema), required=True)
+    jacob_correction = jacob_correction_field()
     warnings = fields.List(fields.Nested(NoticeSchema), required=True)

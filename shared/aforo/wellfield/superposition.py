@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -64,6 +65,16 @@ def shares_at_own_times(field: WellField, places: Sequence[Place], times: Floats
     distinct, columns = np.unique(times, return_inverse=True)
     rows = np.arange(len(places))
     return np.column_stack([share[rows, columns] for share in shares(field, places, distinct)])
+
+
+def losses_inside(field: WellField, index: int, times: Floats, own: Floats) -> Floats:
+    """How much of a source's `own` drawdown [m] lies between its face and its inside."""
+    source = field.sources[index]
+    if not (source.well.casing_radius and source.well.skin):
+        return source.losses(field.aquifer, times)
+    # While the casing gives up its water, less than the pumped rate passes through the skin.
+    face = Place(source.name, source.position, source.well.screen)
+    return own - total(replace(field, sources=(source,)), [face], times)[0]
 
 
 def reservoirs_for(field: WellField, last_time: float) -> Reservoirs:
