@@ -205,6 +205,7 @@ def test_a_table_without_headings_is_read_once_all_is_said():
         ("t_min,s_m\n1,0.2\n2,0.3\nt_h,s_m\n3,0.4\n", "line 4 another table"),
         ("t_min,s_m\n1,0.2\n2,1e9\n", "drawdown of line 3"),
         ("t_min,P90 drawdown (m)\n1,0.2\n", "other wells'"),
+        ("well,t_min,s_m\nP30,1,\nP30,,0.2\nP30,2,\n", "No row has a time and a level"),
         ("t_min,s_m\n", "No table"),
         (" \n", "empty"),
         (b"%PDF-1.4", "PDF"),

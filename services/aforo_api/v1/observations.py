@@ -22,7 +22,9 @@ from aforo_store.versions import timestamp
 
 routes = Routes("Observations")
 
-EXAMPLE = {"text/csv": "time_min,drawdown_m\n300,1.165\n360,1.197\n"}
+_DEMO_ROWS = ("1,0.204", "2,0.304", "4,0.417", "8,0.53", "18,0.67", "40,0.807", "100,0.963")
+EXAMPLE = {"text/csv": "\n".join(["time_min,drawdown_m", *_DEMO_ROWS])}
+_SHEET_EXAMPLE = "\n".join(["well,time_min,drawdown_m", *(f"T-60,{row}" for row in _DEMO_ROWS)])
 _ALL_SERIES = "/v1/tests/<test_id>/observations"
 _SERIES = f"{_ALL_SERIES}/<well_id>"
 _READING_BYTES = 16
@@ -71,7 +73,7 @@ _TAKES_SERIES = _TAKES_FILE | {
     "returns": {200: UploadSchema, 201: UploadSchema},
 }
 _TAKES_SHEET = _TAKES_FILE | {
-    "example": {"text/csv": "well,time_min,drawdown_m\nT-60,300,1.165\nT-60,360,1.197\n"},
+    "example": {"text/csv": _SHEET_EXAMPLE},
     "path_example": {"test_id": _OF_DEMO["test_id"]},
     "returns": {200: SheetUploadSchema, 201: SheetUploadSchema},
 }

@@ -59,6 +59,10 @@ def rows_by_well(
         else:
             sheet.account.warn_skipped(sheet.table.lines[rows[names.cells.filled[rows]]])
     rows_of = {name: np.sort(np.concatenate(pieces)) for name, pieces in found.items()}
+    if not rows_of:
+        raise InputError(
+            f"No row has a time and a level under {names_of(levels)}. Check the file.", "file"
+        )
     if every_well:
         strangers = [name for name in rows_of if name not in sheet.setting.observed]
         pass_over(sheet, strangers, f"under {names.name!r}")
