@@ -49,6 +49,14 @@ def test_theis_reaches_the_optimum_that_scipy_finds_from_the_truth(seed):
     assert list(values(result).values()) == approx(np.exp(best.x), rel=1e-3)
 
 
+def test_a_long_plateau_is_not_mistaken_for_no_delay():
+    truth = {"transmissivity": 420, "storativity": 5.8e-4, "specific_yield": 0.036, "delay": 0.35}
+    time = np.geomspace(3.7e-4, 1.09, 32)
+    readings = drawdown(Aquifer("boulton", **truth), Well(), Schedule([0], [RATE]), 62.5, time)
+    result = fit(site({"P": (62.5, readings)}, time=time), method="boulton")
+    assert values(result) == approx(truth, rel=1e-3)
+
+
 def test_injection_is_pumping_with_the_signs_turned():
     result = fit(site({"P": (30, -theis(30))}, steps=[(0, -RATE)]), method="theis")
     assert values(result) == approx(TRUTH, rel=1e-5)
@@ -100,6 +108,19 @@ def test_skin_and_well_loss_in_steps_and_recovery():
     )
     result = fit(registry, method="theis", free=["skin", "well_loss"])
     assert values(result) == approx(TRUTH | {"skin": 3, "well_loss": 1e-6}, rel=1e-4)
+
+
+@pytest.mark.parametrize("skin", [-2, 4, 20])
+@pytest.mark.parametrize(
+    ("model", "extra"),
+    [("hantush_jacob", {"resistance": 900}), ("boulton", {"specific_yield": 0.03, "delay": 0.1})],
+)
+def test_a_known_storativity_gives_the_skin_from_the_pumped_well_alone(model, extra, skin):
+    aquifer, well = Aquifer(model, **TRUTH, **extra), Well(0.15, skin=skin)
+    inside = drawdown(aquifer, well, Schedule([0], [RATE]), 0, TIME)
+    registry = site({"PW": (None, inside)}, wells=[{"id": "PW", "radius": 0.15}])
+    result = fit(registry, method=model, free=["skin"], fixed={"storativity": 2e-4})
+    assert values(result) == approx(TRUTH | extra | {"skin": skin}, rel=1e-3)
 
 
 def test_wellbore_storage_is_used_fitted_or_ignored():

@@ -15,6 +15,7 @@ from aforo.interpretation.heartbeat import Heartbeat
 from aforo.interpretation.least_squares import minimise
 from aforo.interpretation.sample import Sample
 from aforo.interpretation.simulation import Simulation
+from aforo.interpretation.type_curves import Match
 from aforo.types import Floats
 
 
@@ -154,14 +155,21 @@ class Fitter:
         pairs = zip(self._unknowns, point.tolist(), strict=True)
         return {term.name: term.decode(coordinate) for term, coordinate in pairs} | self._fixed
 
-    def _distinct(self, matches: list[tuple[float, Values]]) -> list[Values]:
+    def _distinct(self, matches: list[Match]) -> list[Values]:
         """The best matches that lie apart: the more parameters, the more basins there may be."""
-        wanted = min(max(len(self._terms) - 1, 1), 4)
-        chosen: list[tuple[Floats, Values]] = []
-        for cost, values in matches:
-            if len(chosen) == wanted or (chosen and cost > 10 * matches[0][0]):
+        wanted = {2: 1, 3: 2}.get(len(self._terms), 4)
+        chosen: list[Match] = []
+        for match in matches:
+            if len(chosen) == wanted or (chosen and match[0] > 10 * matches[0][0]):
                 break
-            point = self._coordinates(values)
-            if all(abs(point - other).max(initial=0) > 1.5 for other, _ in chosen):
-                chosen.append((point, values))
+            if not any(self._are_alike(match, other) for other in chosen):
+                chosen.append(match)
         return [values for _, values in chosen]
+
+    def _are_alike(self, match: Match, better: Match) -> bool:
+        (cost, values), (least, others) = match, better
+        # Shapes whose effect lies outside the readings differ widely, yet are all one curve.
+        ratio = values["transmissivity"] / others["transmissivity"]
+        is_same_curve = cost < 1.2 * least and 0.8 < ratio < 1.25
+        apart = abs(self._coordinates(values) - self._coordinates(others)).max(initial=0)
+        return is_same_curve or apart < 1.5

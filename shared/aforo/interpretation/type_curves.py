@@ -28,6 +28,8 @@ from aforo.interpretation.simulation import rate_inside, response
 from aforo.interpretation.superposition import table_weights
 from aforo.types import Floats
 
+Match = tuple[float, Values]  # a sum of squares, and the values that give it
+
 # The powers of (divisor of the drawdown, factor on time) by which each parameter scales.
 SCALING = {
     "transmissivity": (1, 0),
@@ -50,7 +52,7 @@ _MOST_SHAPES = 120
 
 def matches(
     sample: Sample, kept: Mask, candidate: Candidate, terms: list[Term], heartbeat: Heartbeat
-) -> list[tuple[float, Values]]:
+) -> list[Match]:
     """Each shape's best match and its sum of squares, the closest first."""
     whole = sample.test
     test = _few_points(sample, kept)
@@ -63,9 +65,9 @@ def matches(
     drawdown = np.concatenate([well.drawdown for well in test.observed])
     losses = _losses_in_wells(test, terms)
     found = []
-    for shape, (cost, shift, factor, sizes) in zip(
-        shapes, _slide(np.asarray(curves), drawdown, list(losses.values())), strict=True
-    ):
+    due = _factors_due(test, terms, shifts)
+    slid = _slide(np.asarray(curves), drawdown, list(losses.values()), due)
+    for shape, (cost, shift, factor, sizes) in zip(shapes, slid, strict=True):
         delay = math.exp((shifts[0] - shift) * _STEP)
         # A sudden volume's response is a time derivative, so a shift scales it too.
         divisor = 1 / (factor * delay if test.pumped[0].volumes else factor)
@@ -75,6 +77,14 @@ def matches(
             values[name] = size * 2 * math.pi * values["transmissivity"] if is_skin else size
         found.append((cost, values))
     return sorted(found, key=lambda match: match[0])
+
+
+def _factors_due(test: FieldTest, terms: list[Term], shifts: range) -> Floats | None:
+    """At each shift, the factor on a curve that gives the storativity, if that is fixed."""
+    fixed = next(term.fixed for term in terms if term.name == "storativity")
+    if fixed is None or test.pumped[0].volumes:
+        return None
+    return np.exp(np.array(shifts) * _STEP) * _DRAWN_FOR["storativity"] / fixed
 
 
 def _scale(name: str, divisor: float, delay: float) -> float:
@@ -117,10 +127,9 @@ def _shapes(test: FieldTest, candidate: Candidate, terms: list[Term]) -> list[Va
             tried[term.name] = np.array([term.fixed])
         elif term.name == "anisotropy":
             tried.setdefault(term.name, np.array([0.02, 0.5]))
-    axes = [
-        [{name: value} for value in values[:: 2 if values.size > 8 else 1].tolist()]
-        for name, values in tried.items()
-    ]
+    # A lone shape parameter is found from half as many values.
+    stride = 2 if len(tried) == 1 and all(values.size > 8 for values in tried.values()) else 1
+    axes = [[{name: value} for value in own[::stride].tolist()] for name, own in tried.items()]
     if candidate.boundary:
         axes.append(_images(test, near, far))
     axes.append(_casings(test, terms, alone=not axes))
@@ -223,7 +232,7 @@ def _losses_in_wells(test: FieldTest, terms: list[Term]) -> dict[str, Floats]:
 
 
 def _slide(
-    curves: Floats, drawdown: Floats, losses: list[Floats]
+    curves: Floats, drawdown: Floats, losses: list[Floats], due: Floats | None
 ) -> list[tuple[float, float, float, list[float]]]:
     """For each shape: the least sum of squares, and its shift, factor and sizes of the losses."""
     rest, unexplained = curves, drawdown
@@ -235,6 +244,9 @@ def _slide(
     along = np.maximum(rest @ unexplained, 0)
     factors = along / (np.einsum("ijk,ijk->ij", rest, rest) + 1e-60)
     costs = np.nan_to_num(unexplained @ unexplained - factors * along, nan=np.inf)
+    if due is not None:  # a skin makes up for any shift, so only this ties the curve down
+        astray = abs(np.log((factors + 1e-100) / due))
+        costs[astray > np.maximum(astray.min(axis=1, keepdims=True), _STEP)] = np.inf
     found = []
     for shape, best in enumerate(costs.argmin(axis=1).tolist()):
         cost, shift, factor = costs[shape, best], float(best), max(factors[shape, best], 1e-30)
