@@ -2,6 +2,7 @@
 
 from flask import Response, request
 
+from aforo_api.access import SESSION_COOKIE
 from aforo_api.call import Call
 
 _YEAR = 365 * 86400
@@ -26,6 +27,9 @@ def tagged(response: Response, etag: str) -> Response:
 
 
 def keep_for_long(call: Call, response: Response) -> None:
+    # The workbench must ask each time: a fit that is deleted and made again has a new version 1.
+    if SESSION_COOKIE in request.cookies:
+        return
     audience = "public" if call.published_only else "private"
     response.headers["Cache-Control"] = f"{audience}, max-age={_YEAR}, immutable"
 

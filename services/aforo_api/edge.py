@@ -4,10 +4,11 @@ import logging
 import re
 import time
 from collections.abc import Iterable
+from typing import Any
 from urllib.parse import urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from flask import Flask, Response, g, request
+from flask import Flask, Request, Response, g, request
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from aforo_api.call import current_service
@@ -28,7 +29,18 @@ _PROBES = ("/healthz", "/readyz")
 log = logging.getLogger(__name__)
 
 
+class _WholeRequest(Request):
+    """Werkzeug cuts a body of unstated length short at the limit, and objects only if read on."""
+
+    def get_data(self, *args: Any, **kwargs: Any) -> Any:
+        data = super().get_data(*args, **kwargs)
+        if self.content_length is None:
+            self.stream.read(1)
+        return data
+
+
 def install(app: Flask, settings: Settings) -> None:
+    app.request_class = _WholeRequest
     handler = _with_request_id(app.wsgi_app)
     if settings.public_url:
         handler = _served_at(settings.public_url, handler)
@@ -87,6 +99,8 @@ def _finish(response: Response) -> Response:
         "ms": round(1000 * (time.perf_counter() - g.started), 1),
         "caller": g.caller.name if "caller" in g else None,
     }
+    if response.status_code == 202:
+        facts["started"] = response.location  # leads from a request's id to its job's
     level = logging.DEBUG if request.path in _PROBES else logging.INFO
     log.log(level, "request", extra={"facts": facts})
     return response

@@ -37,6 +37,7 @@ def serve(port: int, host: str, data: Path | None, demo: bool) -> None:
     from aforo_api.app import create_app
     from aforo_cli import demonstration, servers
     from aforo_store import logs
+    from aforo_worker import schedule
     from aforo_worker.worker import Worker
 
     settings = read_settings(data)
@@ -45,7 +46,8 @@ def serve(port: int, host: str, data: Path | None, demo: bool) -> None:
     with opened(settings, upgrade=True) as database:
         work = Worker(settings, database, _EMBEDDED_SLOTS)
         app = create_app(settings, database, work.wake)
-        with servers.in_background(app, host, port) as port, work.in_threads(with_schedule=True):
+        with servers.in_background(app, host, port) as port, work.in_threads():
+            schedule.start(settings, database)
             if demo:
                 demonstration.run(database, work.wake, stop)
             _show_first_key(settings, database)
@@ -108,7 +110,7 @@ def worker(data: Path | None, concurrency: int | None, check: bool) -> None:
         if work.can_fork:
             work.run_in_processes(stop)
             return
-        with work.in_threads(with_schedule=settings.broker_is_embedded):
+        with work.in_threads():
             _wait_for(stop)
     _exit_at_once()
 
@@ -121,15 +123,11 @@ def beat(data: Path | None) -> None:
     from aforo_worker import schedule
 
     settings = read_settings(data)
-    if settings.broker_is_embedded:
-        raise click.ClickException(
-            "Set AFORO_BROKER_URL. Without it, `aforo serve` and `aforo worker` keep the "
-            "schedule themselves."
-        )
     logs.configure()
     stop = _stop_request()
-    schedule.start(settings)
-    _wait_for(stop)
+    with opened(settings) as database:
+        schedule.start(settings, database)
+        _wait_for(stop)
 
 
 def _check_worker(settings: Settings) -> None:

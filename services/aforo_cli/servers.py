@@ -14,6 +14,7 @@ from aforo_store.database import Database
 from aforo_store.settings import SetupError
 
 _THREADS = MAX_WAITERS + 8
+_SMALL_BODY = 2**15  # bytes
 
 
 def address(host: str, port: int) -> str:
@@ -49,6 +50,16 @@ def in_background(app: Flask, host: str, port: int) -> Iterator[int]:
         time.sleep(0.1)  # for the last replies to leave
 
 
+def _close_after_large_body(_worker: Any, request: Any) -> None:
+    """Gunicorn hangs up on a large body that was refused unread, so the reply must say so.
+
+    A client that was promised the connection would lose its next request on it.
+    """
+    headers = dict(request.headers)
+    if "TRANSFER-ENCODING" in headers or int(headers.get("CONTENT-LENGTH", 0)) > _SMALL_BODY:
+        request.force_close()
+
+
 def run_gunicorn(app: Flask, database: Database, host: str, port: int, processes: int) -> None:
     """Until SIGTERM or Ctrl-C."""
     from gunicorn.app.base import BaseApplication
@@ -58,6 +69,8 @@ def run_gunicorn(app: Flask, database: Database, host: str, port: int, processes
         "workers": processes,
         "threads": _THREADS,
         "graceful_timeout": 8,
+        "keepalive": 75,  # longer than proxies keep a connection, and than clients poll
+        "pre_request": _close_after_large_body,
         "limit_request_line": 8190,
         "control_socket_disable": True,
         # Leaves gunicorn's own lines to our handler, which writes JSON.

@@ -13,7 +13,7 @@ from aforo.types import Progress
 from aforo_store import analyses, blobs, comparison, ledger, versions
 from aforo_store.database import Database
 from aforo_store.errors import problem
-from aforo_store.reanalyses import ATTENTION_FLAGGED, ATTENTION_NONE
+from aforo_store.ledger import ATTENTION_FLAGGED, ATTENTION_NONE
 from aforo_store.registry import Resolution, SqlRegistry
 from aforo_worker.failures import fail
 
@@ -71,9 +71,7 @@ def _finish(
     if _is_current(analysis, resolution):
         ledger.end(connection, job, ledger.SUCCESSFUL, version=analysis.latest)
         return True
-    if outcome is None or (
-        analysis.latest != as_read.latest and _outrun(connection, analysis, resolution)
-    ):
+    if outcome is None or _outrun(connection, as_read, analysis, resolution):
         return False
     number = (analysis.latest or 0) + 1
     if ledger.end(connection, job, ledger.SUCCESSFUL, version=number):
@@ -85,10 +83,19 @@ def _finish(
     return True
 
 
-def _outrun(connection: Connection, analysis: Row[Any], resolution: Resolution) -> bool:
-    """Another run has stored a version. Ours may follow it only if our inputs are today's."""
+def _outrun(
+    connection: Connection, as_read: Row[Any], analysis: Row[Any], resolution: Resolution
+) -> bool:
+    """Whether our inputs are outdated, and our version would bury a better one.
+
+    That is one which another run stored meanwhile, or one that an undone change made right again.
+    """
+    if not analysis.latest:
+        return False
     current = SqlRegistry(connection).current_fingerprint(KINDS[analysis.kind], analysis.request)
-    return current != resolution.fingerprint
+    return current != resolution.fingerprint and (
+        analysis.latest != as_read.latest or current == analysis.fingerprint
+    )
 
 
 def _note_change(connection: Connection, job: Row[Any], analysis: Row[Any], number: int) -> None:

@@ -1,5 +1,6 @@
 """What becomes of a job that does not end well."""
 
+import logging
 from typing import Any
 
 from sqlalchemy import Connection, Row
@@ -7,13 +8,15 @@ from sqlalchemy import Connection, Row
 from aforo.types import Json
 from aforo_store import analyses, ledger
 from aforo_store.errors import problem
-from aforo_store.reanalyses import ATTENTION_FAILED
+
+log = logging.getLogger(__name__)
 
 
 def fail(connection: Connection, job: Row[Any], error: Json) -> None:
     """End a job as failed, if it is still under the claim that `job` shows."""
-    attention = ATTENTION_FAILED if job.reanalysis else None
-    ledger.end(connection, job, ledger.FAILED, error=error, attention=attention)
+    attention = ledger.ATTENTION_FAILED if job.reanalysis else None
+    if ledger.end(connection, job, ledger.FAILED, error=error, attention=attention):
+        log.warning("The job failed: %s", error["detail"], extra={"facts": {"job_id": job.id}})
 
 
 def break_down(connection: Connection, job: Row[Any], detail: str) -> None:

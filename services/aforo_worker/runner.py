@@ -82,7 +82,7 @@ class Runner:
                 self._wake(ledger.waiting(connection, most=64))
 
     def _handle(self, job: Row[Any], error: Exception) -> None:
-        log.error("The job failed", exc_info=error)
+        log.error("The job broke off", exc_info=error)
         with self._database.write() as connection:
             if is_outage(error):
                 failures.retry(connection, job)

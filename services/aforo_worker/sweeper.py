@@ -61,9 +61,11 @@ class Sweeper:
             idle = self._slots - len(ledger.held_by(connection, self._name))
             waiting = ledger.waiting(connection, self._slots) + reanalyses.can_advance(connection)
         for job in expired:
-            log.warning("The job lost its worker", extra={"facts": {"job_id": job.id}})
             with self._database.write() as connection:
-                failures.retry(connection, job)
+                # On SQLite, a renewal may only have been waiting its turn behind a long write.
+                if job in ledger.expired(connection):
+                    log.warning("The job lost its worker", extra={"facts": {"job_id": job.id}})
+                    failures.retry(connection, job)
         if (needed := min(idle, waiting + len(expired))) > 0:
             self._wake(needed)
 

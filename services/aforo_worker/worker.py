@@ -9,11 +9,10 @@ from typing import Any
 from celery import Celery, signals
 from celery.worker import state
 
-from aforo_store import housekeeping, reanalyses, workers
+from aforo_store import workers
 from aforo_store.database import Database
 from aforo_store.queue import WORK_TASK, Waker, make_celery
 from aforo_store.settings import Settings
-from aforo_store.tables import now
 from aforo_worker import schedule
 from aforo_worker.runner import Runner
 from aforo_worker.sweeper import Sweeper
@@ -45,16 +44,7 @@ class Worker:
         def work() -> None:
             self._runner.work()
 
-        @celery.task(name=schedule.NIGHT_TASK, shared=False)
-        def night(hour: int, timezone: str, fit_new_tests: bool) -> None:
-            due = schedule.last_due(now(), hour, timezone)
-            with self._database.write() as connection:
-                reanalyses.request_night(connection, due.date(), due, fit_new_tests)
-
-        @celery.task(name=schedule.TIDY_TASK, shared=False)
-        def tidy() -> None:
-            with self._database.write() as connection:
-                housekeeping.tidy(connection)
+        schedule.register_tasks(celery, self._database)
 
     @property
     def can_fork(self) -> bool:
@@ -100,13 +90,11 @@ class Worker:
             raise SystemExit(1)
 
     @contextmanager
-    def in_threads(self, with_schedule: bool = False) -> Iterator[None]:
+    def in_threads(self) -> Iterator[None]:
         """Work in the background for as long as the block lasts."""
         pool = {"pool": "threads", "concurrency": self._slots + _SPARE_THREADS}
         options = pool | {"use_eventloop": False}
         threading.Thread(target=self._consume, kwargs=options, name="consumer", daemon=True).start()
-        if with_schedule:
-            schedule.start(self._settings)
         try:
             yield
         finally:

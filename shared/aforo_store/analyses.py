@@ -73,8 +73,9 @@ def save(
         record_change(connection, kind.name, analysis_id, "created")
     elif not replace:
         raise taken(kind.name, analysis_id)
+    elif (former := find(connection, kind, analysis_id, lock=True)) is None:  # deleted meanwhile
+        return save(connection, kind, analysis_id, request, resolution, precondition)
     else:
-        former = get(connection, kind, analysis_id, lock=True)
         check(precondition, edit_tag(former), kind.name)
         seq = former.seq
         if former.latest:
@@ -187,6 +188,13 @@ def stale(connection: Connection, rows: Sequence[Row[Any]]) -> set[int]:
     fits = connection.execute(following).all()
     behind = outdated(connection, [*finished, *fits])
     return behind | {fit.follower for fit in fits if fit.seq in behind}
+
+
+def stale_ids(connection: Connection, of: Select[Any]) -> set[str]:
+    """The ids of the stale ones among those, of one kind, that `of` selects."""
+    rows = connection.execute(of).all()
+    behind = stale(connection, rows)
+    return {row.id for row in rows if row.seq in behind}
 
 
 def last_jobs(connection: Connection, rows: Sequence[Row[Any]]) -> dict[int, Row[Any]]:

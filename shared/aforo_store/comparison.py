@@ -68,8 +68,17 @@ def _reasons(before: Row[Any], after: Row[Any]) -> Iterator[Json]:
                 yield _note(code, f"{subject.format(name)} {verb}.")
 
 
+def _figures(result: Json) -> Json:
+    """A fit's parameters or, in their form, a yield's total or a forecast's greatest drawdown."""
+    if "total" in result:
+        return {"safe_yield": {"value": result["total"], "unit": "m3/d"}}
+    if peaks := [point["peak"]["drawdown"] for point in result.get("points", [])]:
+        return {"greatest_drawdown": {"value": max(peaks), "unit": "m"}}
+    return result.get("parameters", {})
+
+
 def _parameters(before: Json, after: Json) -> Json:
-    old, new = before.get("parameters", {}), after.get("parameters", {})
+    old, new = _figures(before), _figures(after)
     return {
         name: {
             "from": old[name]["value"],

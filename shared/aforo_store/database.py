@@ -134,6 +134,7 @@ def _sqlite_engine(url: URL) -> Engine:
 def _postgresql_engine(url: URL) -> Engine:
     # These notice a dead server in seconds. The URL's own parameters win.
     defaults = {"connect_timeout": "3", "keepalives_idle": "10", "tcp_user_timeout": "15000"}
+    defaults["client_encoding"] = "utf8"  # or a database made as SQL_ASCII gives bytes for text
     return create_engine(
         url.set(drivername="postgresql+psycopg", query=defaults | dict(url.query)),
         pool_pre_ping=True,

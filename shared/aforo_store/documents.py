@@ -11,6 +11,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, Row, Table, select
 
 from aforo.types import Json
+from aforo_store import publication
 from aforo_store.database import record_change, upsert
 from aforo_store.errors import ChangedError, ConflictError, NotFoundError
 from aforo_store.tables import now
@@ -100,7 +101,8 @@ class Documents:
             return None
         if not replace:
             raise taken(self.what, body["id"])
-        former = self.get(connection, body["id"], lock=True)
+        if (former := self.find(connection, body["id"], lock=True)) is None:  # deleted meanwhile
+            return self.save(connection, body, precondition, replace)
         check(precondition, former.etag, self.what)
         if former.etag != row["etag"]:
             connection.execute(self.table.update().where(self.table.c.id == body["id"]).values(row))
@@ -108,5 +110,6 @@ class Documents:
         return former.body
 
     def delete(self, connection: Connection, identifier: str) -> None:
+        publication.refuse_deletion(connection, self.what, identifier)
         connection.execute(self.table.delete().where(self.table.c.id == identifier))
         record_change(connection, self.what, identifier, "deleted")

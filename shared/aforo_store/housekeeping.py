@@ -5,10 +5,18 @@ from datetime import timedelta
 
 from sqlalchemy import Connection, exists
 
-from aforo_store import tables
+from aforo_store import ledger, tables
 from aforo_store.database import clock
 
 KEPT_FOR = timedelta(days=1)
+
+# Whether a job works on readings that were replaced since it began, and that nothing holds yet.
+_IN_FLIGHT = exists().where(
+    tables.jobs.c.status == ledger.RUNNING,
+    tables.analysis_uses.c.analysis == tables.jobs.c.analysis,
+    tables.observations.c.test_id == tables.analysis_uses.c.test_id,
+    tables.observations.c.updated_at >= tables.jobs.c.started_at,
+)
 
 
 def tidy(connection: Connection) -> None:
@@ -16,7 +24,7 @@ def tidy(connection: Connection) -> None:
     holders = (tables.observations, tables.uploads, tables.version_readings, tables.files)
     unused = [~exists().where(holder.c.digest == tables.blobs.c.digest) for holder in holders]
     for deletion in (
-        tables.blobs.delete().where(tables.blobs.c.stored_at < before, *unused),
+        tables.blobs.delete().where(tables.blobs.c.stored_at < before, *unused, ~_IN_FLIGHT),
         tables.sessions.delete().where(tables.sessions.c.expires_at < tables.now()),
         tables.replies.delete().where(tables.replies.c.created_at < before),
         tables.request_counts.delete().where(

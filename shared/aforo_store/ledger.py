@@ -16,11 +16,14 @@ from aforo.types import Json
 from aforo_store import job_totals, workers
 from aforo_store.database import clock
 from aforo_store.documents import new_id
-from aforo_store.errors import ConflictError, NotFoundError
+from aforo_store.errors import ConflictError, NotFoundError, problem
 from aforo_store.tables import analyses, jobs, now
 
 ACCEPTED, RUNNING = OPEN = "accepted", "running"
 SUCCESSFUL, FAILED, DISMISSED = ENDED = "successful", "failed", "dismissed"
+
+# The order of a re-analysis's report: what needs a look comes first.
+ATTENTION_FAILED, ATTENTION_FLAGGED, ATTENTION_NONE = range(3)
 
 LEASE_SECONDS = 12
 MAX_ATTEMPTS = 3
@@ -56,7 +59,11 @@ def get(connection: Connection, job_id: str) -> Row[Any]:
 
 def cancel(connection: Connection, job_id: str) -> None:
     open_job = jobs.update().where(jobs.c.id == job_id, jobs.c.status.in_(OPEN))
-    connection.execute(open_job.values(status=DISMISSED, claim=None, finished_at=now()))
+    dismissal = open_job.values(status=DISMISSED, claim=None, finished_at=now())
+    if get(connection, job_id).reanalysis:  # whose report would otherwise count it as unchanged
+        error = problem(409, "Its job was cancelled, so it is still out of date. Run it again.")
+        dismissal = dismissal.values(attention=ATTENTION_FAILED, error=error)
+    connection.execute(dismissal)
     if (status := get(connection, job_id).status) != DISMISSED:
         raise ConflictError(f"Job {job_id} has ended as {status}. There is nothing to cancel.")
 

@@ -13,17 +13,23 @@ from sqlalchemy import BigInteger, Connection, Row, cast, func, select
 from aforo.analyses.catalogue import KINDS
 from aforo.types import Json
 from aforo_store import ledger
-from aforo_store.database import take_turn, upsert
+from aforo_store.database import in_batches, take_turn, upsert
 from aforo_store.documents import new_id
 from aforo_store.errors import NotFoundError
-from aforo_store.ledger import ACCEPTED, FAILED, OPEN, RUNNING, SUCCESSFUL
+from aforo_store.ledger import (
+    ACCEPTED,
+    ATTENTION_FAILED,
+    ATTENTION_FLAGGED,
+    ATTENTION_NONE,
+    FAILED,
+    OPEN,
+    RUNNING,
+    SUCCESSFUL,
+)
 from aforo_store.paging import Page, page
 from aforo_store.tables import analyses, jobs, now, reanalyses, tests
 
 STAGES = (("fit",), tuple(name for name in KINDS if name != "fit"))
-
-# The order of a report: what needs a look comes first.
-ATTENTION_FAILED, ATTENTION_FLAGGED, ATTENTION_NONE = range(3)
 
 
 def request(connection: Connection, created_by: str, fit_new_tests: bool) -> str:
@@ -106,7 +112,11 @@ def add_survey(connection: Connection, job: Row[Any], checked: int, outdated: li
     """Store what a survey job found."""
     counted = reanalyses.update().values(checked=reanalyses.c.checked + checked)
     connection.execute(counted.filter_by(seq=job.reanalysis))
-    ledger.add(connection, outdated, job.created_by, job.reanalysis)
+    for batch in in_batches(outdated):
+        # Some may have been deleted since. The lock keeps the rest until they have their jobs.
+        remaining = select(analyses.c.seq).where(analyses.c.seq.in_(batch)).order_by(analyses.c.seq)
+        seqs = connection.scalars(remaining.with_for_update(read=True, key_share=True)).all()
+        ledger.add(connection, seqs, job.created_by, job.reanalysis)
 
 
 def get(connection: Connection, reanalysis_id: str) -> Row[Any]:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import Connection, Row, select
+from sqlalchemy.exc import SQLAlchemyError
 
 from aforo.analyses.kind import Kind, Resolved, StoredReadings, Version
-from aforo.errors import InputError
 from aforo.geography import LOCAL
 from aforo.schemas.aquifer_tests import well_ids as wells_of
 from aforo.types import Json
@@ -49,10 +49,13 @@ class SqlRegistry:
         self._load_wells(in_tests | {use.well_id for use in used if use.well_id})
 
     def current_fingerprint(self, kind: Kind, request: Json) -> str | None:
-        """Of what a run would get as inputs now; None if it would be refused."""
+        """Of what a run would get as inputs now; None if it would be refused or fail."""
         try:
             return kind.fingerprint(kind.resolve(request, self).inputs)
-        except InputError:
+        except SQLAlchemyError:
+            raise
+        except Exception:
+            # Even a fault of ours must not stop a list or a night. The analysis's job reports it.
             return None
 
     def resolve(self, kind: Kind, request: Json) -> Resolution:

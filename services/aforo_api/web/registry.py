@@ -1,11 +1,12 @@
 """The pages of wells and tests."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 from flask import jsonify
 from flask.typing import ResponseReturnValue
-from sqlalchemy import Row, func, select
+from sqlalchemy import Select, func, select
 
 from aforo.analyses.catalogue import KINDS
 from aforo.schemas.aquifer_tests import well_ids
@@ -36,15 +37,10 @@ class PlacesQuery(StrictSchema):
     bbox = BoundingBox()
 
 
-def _latest_fits(call: Call, test_ids: Sequence[str]) -> dict[str, list[Row[Any]]]:
-    """By test, the latest version of each fit that has one."""
+def _fits_of(test_ids: Sequence[str]) -> Select[Any]:
     uses = tables.analysis_uses
     of_tests = select(uses.c.analysis).where(uses.c.test_id.in_(test_ids))
-    fits = analyses.query(KINDS["fit"]).where(tables.analyses.c.seq.in_(of_tests))
-    found: dict[str, list[Row[Any]]] = {test_id: [] for test_id in test_ids}
-    for fit in call.read.execute(versions.results(fits, "latest")):
-        found.setdefault(fit.request["test"], []).append(fit)
-    return found
+    return analyses.query(KINDS["fit"]).where(tables.analyses.c.seq.in_(of_tests))
 
 
 @pages.add("/", query=SearchQuery)
@@ -59,12 +55,17 @@ def home(call: Call) -> str:
         func.min(lon), func.min(lat), func.max(lon), func.max(lat)
     )
     extent = list(call.read.execute(corners).one())
+    fits = _fits_of([test.id for test in tests.rows])
+    latest = sorted(
+        call.read.execute(versions.results(fits, "latest")), key=attrgetter("created_at")
+    )
     return render(
         "home.html",
         q=words,
         tests=tests,
         wells=found,
-        fits=_latest_fits(call, [test.id for test in tests.rows]),
+        newest={fit.request["test"]: fit for fit in latest},
+        stale=analyses.stale_ids(call.read, fits),
         extent=None if None in extent else extent,
         night=last_night(call),
     )
@@ -100,7 +101,7 @@ def well(call: Call, well_id: str) -> str:
 def test(call: Call, test_id: str) -> str:
     row = aquifer_tests.TESTS.get(call.read, test_id)
     named = wells.query().where(tables.wells.c.id.in_(well_ids(row.body)))
-    fits = analyses.query(KINDS["fit"], test=test_id)
+    fits = _fits_of([test_id])
     return render(
         "test.html",
         test=row.body,
@@ -108,6 +109,7 @@ def test(call: Call, test_id: str) -> str:
         names={well.id: well.body.get("name", well.id) for well in call.read.execute(named)},
         series={stored.well_id: stored for stored in observations.of_test(call.read, test_id)},
         fits=page(call.read, fits, tables.analyses.c.id, 200).rows,
-        latest={fit.id: fit for fit in _latest_fits(call, [test_id])[test_id]},
+        latest={fit.id: fit for fit in call.read.execute(versions.results(fits, "latest"))},
+        stale=analyses.stale_ids(call.read, fits),
         read_options=READ_OPTIONS,
     )

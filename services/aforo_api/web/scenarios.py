@@ -78,6 +78,7 @@ def _page(
         "scenario.html",
         scenario_id=scenario_id,
         fits=fits,
+        stale=analyses.stale_ids(call.read, offered),
         chosen=chosen,
         prefers_published=call.query.get("published"),
         sites={row.id: [row.lon, row.lat] for row in call.read.execute(sites)},

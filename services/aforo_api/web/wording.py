@@ -45,6 +45,15 @@ def method(name: str, boundary: str | None = None) -> str:
     return "Automatic" if name == "auto" else parameters.method_title(name, boundary, _SAY)
 
 
+def parameter(name: str) -> str:
+    title = parameters.parameter_title(name, _SAY)
+    return label(name) if title == name else title
+
+
+def label(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
 def prose(text: str) -> Markup:
     """A message, with the names that it holds in backticks set as code."""
     return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(text))))
@@ -67,8 +76,9 @@ FILTERS: dict[str, Callable[..., object]] = {
     "amount": lambda *arguments: _SAY.quantity(*arguments).replace(" ", "\xa0"),
     "percent": _SAY.percent,
     "unit": lambda name: _SAY.named_unit(name, name).label,
-    "label": lambda name: name.replace("_", " ").capitalize(),
-    "parameter": lambda name: parameters.parameter_title(name, _SAY),
     "model": lambda result: method(result["method"], result.get("boundary")),
-    **{each.__name__: each for each in (metres, rate, moment, when, method, prose, entry)},
+    **{
+        each.__name__: each
+        for each in (metres, rate, moment, when, method, parameter, label, prose, entry)
+    },
 }

@@ -104,3 +104,18 @@ def test_without_a_key_nothing_else_shows(public):
             if route.method != "GET" or ("<" in route.path and route.path.startswith("/v1/")):
                 assert reply.status_code == 401, path
             assert reply.status_code != 200 or b"secret" not in reply.content, path
+
+
+def test_what_a_published_version_rests_on_cannot_give_its_id_to_something_private(api):
+    api.add_fit()
+    api.add_test("other")
+    api.ok("PUT", "/v1/fits/t/published", {"version": 1})
+    api.run("/v1/fits/t", {"test": "other", "method": "theis"}, "PUT")
+    reply = api.delete("/v1/tests/t")
+    assert reply.status_code == 409 and "published version of fit t" in reply.json()["detail"]
+    api.ok("PUT", "/v1/fits/t/published", {"version": 2})
+    assert api.delete("/v1/tests/t").status_code == 204
+
+    api.ok("PUT", "/v1/tests/t", api.read("/v1/tests/other") | {"id": "t"})
+    api.ok("PUT", "/v1/fits/t/published", {"version": 1})
+    assert api.configured(public_read=True).get("/v1/tests/t", key=None).status_code == 401

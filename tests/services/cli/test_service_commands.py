@@ -1,10 +1,13 @@
 import re
 import signal
 import socket
+import sqlite3
+from contextlib import closing
 
 import pytest
 
-from tests.support.backends import free_port, new_postgres
+from aforo_api.routing import MAX_JSON_BYTES
+from tests.support.backends import eventually, free_port, new_postgres
 from tests.support.client import theis_csv
 from tests.support.deployment import Deployment, HttpClient, deployed
 
@@ -42,6 +45,28 @@ def test_the_service_listens_on_loopback_only(demo):
 def test_a_port_in_use_is_a_plain_error(demo, embedded):
     outcome = embedded.run("serve", "--port", demo.port)
     assert outcome.returncode == 1 and "Choose another --port" in outcome.stderr
+
+
+def test_api_worker_and_beat_start_together_on_the_embedded_database(embedded):
+    processes = [embedded.start(command) for command in ("api", "worker", "beat")]
+    embedded.wait_until("/readyz")
+    client = embedded.client
+    client.add_fit()
+
+    # Cut short at the limit, this body would be a well.
+    too_large = b"{}" + b" " * MAX_JSON_BYTES + b"!"
+    for body in (too_large, iter([too_large])):
+        refusal = client.post("/v1/wells", data=body)
+        assert (refusal.status_code, refusal.headers["Connection"]) == (413, "close")
+    assert client.put("/v1/wells/w", data=iter([b'{"radius"', b": 1}"])).json()["radius"] == 1
+
+    client.set_readings("t", theis_csv(transmissivity=200))
+    assert processes.pop().stop() == 0
+    with closing(sqlite3.connect(embedded.folder / "data" / "aforo.sqlite")) as stored, stored:
+        stored.execute("UPDATE tests SET created_at = '2020-01-01 00:00:00'")
+    processes.append(embedded.start("beat"))
+    eventually(lambda: client.read("/v1/fits/t")["latest"] == 2, what="the night's version")
+    assert [process.stop() for process in processes] == [0, 0, 0]
 
 
 def test_a_database_that_does_not_answer_is_a_plain_error(tmp_path):

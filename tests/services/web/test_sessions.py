@@ -5,7 +5,7 @@ import re
 import pytest
 
 from aforo_store import sessions
-from tests.support.client import forecast
+from tests.support.client import forecast, theis_csv
 
 
 def sign_in(api, key=None, query=""):
@@ -89,3 +89,32 @@ def test_pages_render_and_keep_a_proxys_prefix(api):
         links = re.findall(r'(?:href|src|action|data-\w+)="(?:[A-Z]+ )?(/[^"]*)"', reply.text)
         assert links and all(link.startswith("/water") for link in links), path
     assert "no fit nothing" in proxied.get("/water/fits/nothing").text
+
+
+def test_every_page_that_shows_a_fits_numbers_says_when_they_are_out_of_date(api):
+    def marked():
+        pages = ("/", "/tests/t", "/fits", "/fits/t", "/new-scenario")
+        return {"out of date" in api.get(page).text.lower() for page in pages}
+
+    api.add_fit()
+    assert marked() == {False}
+    api.set_readings("t", theis_csv(transmissivity=200))
+    assert marked() == {True}
+
+
+def test_an_earlier_version_names_what_it_was_made_from(api):
+    for name in ("first", "second"):
+        api.add_fit(name)
+    api.set_readings("second", theis_csv(transmissivity=200))
+    api.run("/v1/forecasts", forecast(id="f", aquifer={"fit": "first"}))
+    api.run("/v1/forecasts/f", forecast(), "PUT")
+    api.run("/v1/fits/first", {"test": "second", "method": "theis"}, "PUT")
+    assert "version 1 of the fit first" in api.get("/forecasts/f?version=1").text
+    assert "given parameters" in api.get("/forecasts/f").text
+    assert 'href="/tests/first"' in api.get("/fits/first?version=1").text
+
+
+def test_a_browser_keeps_no_plot_that_a_fit_made_again_would_replace(api):
+    plot = api.add_fit()["files"]["plot.svg"]
+    sign_in(api)
+    assert "no-cache" in api.get(plot).headers["Cache-Control"]

@@ -4,7 +4,8 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from aforo.analyses.catalogue import KINDS
-from aforo_store import ledger, reanalyses, workers
+from aforo_store import analyses, ledger, reanalyses, workers
+from aforo_worker import survey_job
 from aforo_worker.schedule import last_due
 from tests.support.client import forecast, theis_csv
 
@@ -134,3 +135,65 @@ def test_a_night_runs_once_and_not_before_anything_was_stored(api):
 def test_the_night_is_due_at_the_local_hour(moment, timezone, due):
     found = last_due(datetime.fromisoformat(moment), 2, timezone)
     assert found.astimezone(UTC) == datetime.fromisoformat(due)
+
+
+def test_the_report_tells_how_a_forecast_and_a_yield_moved(api):
+    api.add_fit()
+    site = forecast(id="s", aquifer={"fit": "t"})
+    before = api.run("/v1/forecasts", site)["result"]["points"][0]["peak"]["drawdown"]
+    sizing = {name: value for name, value in site.items() if name != "times"} | {
+        "wells": [{"name": "new", "x": 0, "y": 0, "radius": 0.1}],
+        "points": [{"name": "farm", "x": 30, "y": 0, "max_drawdown": 1}],
+        "duration": 1,
+    }
+    api.run("/v1/yields", sizing)
+    api.set_readings("t", theis_csv(transmissivity=200))
+    found = changes(api.reanalyse())
+    drawdown = found["forecast", "s"]["parameters"]["greatest_drawdown"]
+    assert drawdown["from"] == before > drawdown["to"]
+    safe = found["yield", "s"]["parameters"]["safe_yield"]
+    assert safe["to"] == pytest.approx(500 / drawdown["to"], rel=1e-3)
+    assert "Safe yield went from" in api.get("/reanalyses").text
+
+
+@pytest.fixture
+def two_outdated(api):
+    for name in "ab":
+        api.add_fit(name)
+        api.set_readings(name, theis_csv(transmissivity=200))
+
+
+def test_an_analysis_deleted_during_the_survey_stops_nothing_else(api, two_outdated, monkeypatch):
+    def survey_then_delete(connection, rows):
+        monkeypatch.undo()
+        found = analyses.outdated(connection, rows)
+        api.ok("DELETE", "/v1/fits/a")
+        return found
+
+    monkeypatch.setattr(analyses, "outdated", survey_then_delete)
+    report = api.reanalyse()
+    assert (report["status"], set(changes(report))) == ("successful", {("fit", "b")})
+
+
+def test_a_fault_in_resolving_one_analysis_stops_nothing_else(api, two_outdated, monkeypatch):
+    fit = KINDS["fit"]
+
+    def resolve(request, registry):
+        return 1 / 0 if request["test"] == "a" else fit.resolve(request, registry)
+
+    monkeypatch.setitem(KINDS, "fit", replace(fit, resolve=resolve))
+    assert [item["stale"] for item in api.read("/v1/fits")["items"]] == [True, True]
+    assert counts(api.reanalyse()) == [2, 1, 0, 1]
+
+
+def test_a_nights_job_that_was_cancelled_is_not_reported_as_unchanged(api, two_outdated):
+    api.paused = True
+    report = api.start("/v1/reanalyses")
+    with api.database.write() as connection:
+        workers.sign(connection, "w")
+        survey = ledger.claim_next(connection, "w")
+    survey_job.run(api.database, survey, lambda share: None)
+    api.ok("DELETE", api.read("/v1/fits/a")["job"])
+    api.work()
+    assert counts(api.read(report)) == [2, 1, 0, 1]
+    assert "cancelled" in changes(api.read(report))["fit", "a"]["error"]["detail"]
