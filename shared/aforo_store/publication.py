@@ -35,7 +35,7 @@ def set_published(
 def _behind(connection: Connection, version: Row[Any]) -> Iterator[Json]:
     """Leaves out what has been deleted since, even if something else now has its id."""
     for kind, table in (("well", wells), ("test", tests)):
-        etags, stored = version.sources[kind], select(table.c["id", "etag", "created_at"])
+        etags, stored = version.sources[kind], select(*table.c["id", "etag", "created_at"])
         for batch in in_batches(list(etags)):
             for row in connection.execute(stored.where(table.c.id.in_(batch))):
                 if row.etag == etags[row.id] or row.created_at <= version.created_at:
