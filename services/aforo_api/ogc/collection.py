@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from marshmallow import fields
-from sqlalchemy import ColumnElement, Row, Select
+from sqlalchemy import ColumnElement, Select
 
 from aforo.geography import Box
 from aforo.types import Json
@@ -21,24 +21,29 @@ INTEGER: Json = {"type": "integer", "nullable": True}
 BOOLEAN: Json = {"type": "boolean", "nullable": True}
 TIMESTAMP: Json = TEXT | {"format": "date-time"}
 
-_ROWS_AT_ONCE = 500
+_ROWS_WHILE_SIFTING = 500
 
 
 @dataclass(frozen=True)
 class Selection:
-    """`box` is in degrees; `equal` holds values of a collection's `filters`."""
+    """`box` is in degrees; `equal` holds values of a collection's `filters`.
+
+    As the standard has it, a feature with no place matches every `box`, and one with no date every
+    `span`. `wanted` is about how many features will be read.
+    """
 
     box: Box | None = None
     span: Span | None = None
     equal: Json = field(default_factory=dict)
     identifier: str | None = None
+    wanted: int = 1
 
 
 @dataclass(frozen=True)
 class Collection:
     """`features` gives GeoJSON in degrees, in an order that never changes, from after an id.
 
-    `count` gives their number, or None if that is not known without reading them all. Both heed
+    `count` gives their number, or None if that would be slow to find. Both heed
     `call.published_only`. `extent` gives a box that holds them all, if any has a place.
     """
 
@@ -73,14 +78,15 @@ class Collection:
 
 
 def rows_after(
-    call: Call, query: Select[Any], key: ColumnElement[Any], after: str | None
-) -> Iterator[Row[Any]]:
+    call: Call, query: Select[Any], key: ColumnElement[Any], after: str | None, at_once: int
+) -> Iterator[Any]:
     """All the rows by their key, fetched only as they are needed."""
     while True:
-        found = page(call.read, query, key, _ROWS_AT_ONCE, after)
+        found = page(call.read, query, key, at_once, after)
         yield from found.rows
         if (after := found.next_after) is None:
             return
+        at_once = max(at_once, _ROWS_WHILE_SIFTING)
 
 
 def feature(identifier: str, geometry: Json | None, properties: Json) -> Json:

@@ -10,6 +10,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import shapely
+from marshmallow import fields
 from sqlalchemy import Row, Select, func, select
 
 from aforo.geography import LOCAL, Box
@@ -67,7 +68,7 @@ def _features(call: Call, selection: Selection, after: str | None) -> Iterator[J
     if selection.identifier is not None:
         query = query.where(analyses.c.id == _parts(selection.identifier)[0])
     area = shape_of_box(selection.box) if selection.box else None
-    for row in rows_after(call, query, analyses.c.id, None):
+    for row in rows_after(call, query, analyses.c.id, None, selection.wanted):
         if area and not area.intersects(shape_of_box(row.result["extent"])):
             continue
         for number, line in enumerate(_lines(call, row)):
@@ -116,7 +117,7 @@ def _is_selected(found: Json, selection: Selection, area: shapely.Geometry | Non
 
 def _is_within(date: str | None, span: Span) -> bool:
     if date is None:
-        return False
+        return True
     moment, (start, end) = _instant(date), span
     return (start or moment) <= moment <= (end or moment)
 
@@ -149,7 +150,14 @@ CONTOURS = Collection(
         "steady": BOOLEAN,
         "date": TIMESTAMP,
     },
-    filters={"map": Id(), "drawdown": Number(), "time": Number()},
+    filters={
+        "map": Id(),
+        "version": fields.Integer(),
+        "published": fields.Boolean(),
+        "drawdown": Number(),
+        "time": Number(),
+        "steady": fields.Boolean(),
+    },
     features=_features,
     count=_count,
     extent=_extent,

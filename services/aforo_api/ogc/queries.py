@@ -1,6 +1,7 @@
 """The parameters of a request for features."""
 
-from datetime import timedelta
+import re
+from datetime import datetime, timedelta
 from typing import Any
 
 from marshmallow import ValidationError, fields, post_load, validate, validates_schema
@@ -12,6 +13,7 @@ from aforo_api.ogc.collection import Span
 from aforo_api.ogc.systems import CRS84, Area
 
 DEFAULT_LIMIT, MAX_LIMIT = 1000, 10_000
+_EARLIEST, _LATEST = "1800-01-01", "3000-12-31"  # that a timestamp may be
 
 
 class _Bbox(fields.Field[Any]):
@@ -23,13 +25,20 @@ class _Bbox(fields.Field[Any]):
         return *numbers[:2], *numbers[upper : upper + 2]
 
 
+def _end_of_span(text: str) -> datetime | None:
+    if text in ("", ".."):
+        return None
+    if re.match(r"[0-9]{4}-", text):  # clients write the years 1 and 9999 for ends that are open
+        text = min(max(text, _EARLIEST), _LATEST)
+    moment: Any = Instant().deserialize(text)
+    return moment
+
+
 class _Datetime(fields.String):
     def _deserialize(self, value: Any, attr: Any, data: Any, **kwargs: Any) -> Any:
         first, slash, last = value.upper().partition("/")
         last = last if slash else first
-        start, end = (
-            None if end in ("", "..") else Instant().deserialize(end) for end in (first, last)
-        )
+        start, end = _end_of_span(first), _end_of_span(last)
         if end and len(last) == len("2026-03-02"):
             end += timedelta(days=1, microseconds=-1)
         if not (start or end) or (start and end and end < start):

@@ -4,7 +4,8 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, Select, func, select, true
+from marshmallow import fields
+from sqlalchemy import ColumnElement, Select, func, select, true
 
 from aforo.analyses.tables import PARAMETER_COLUMNS, flat_parameters
 from aforo.geography import Box
@@ -28,7 +29,11 @@ from aforo_store.versions import timestamp
 from aforo_store.wells import in_box
 from aforo_store.wells import query as wells_query
 
+_MOST_COUNTED_IN_BOX = 2000
 _LENGTHS = ("radius", "casing_radius", "screen_top", "screen_bottom")
+_WELL_FIELDS = {"name": "name", "x": "x", "y": "y", "well_crs": "crs"} | {
+    f"{name}_m": name for name in _LENGTHS
+}
 _WELL_PROPERTIES = {"name": TEXT, "x": NUMBER, "y": NUMBER, "well_crs": TEXT} | {
     **{f"{name}_m": NUMBER for name in _LENGTHS},
     "has_schedule": BOOLEAN,
@@ -58,6 +63,7 @@ _TEST_FILTERS = {
     "fit": analyses.c.id,
     "method": versions.c.result["method"].as_string(),
     "boundary": versions.c.result["boundary"].as_string(),
+    "published": versions.c.number == func.coalesce(analyses.c.published, 0),
 }
 
 
@@ -68,8 +74,15 @@ def _narrowed(
     return query if selection.identifier is None else query.where(key == selection.identifier)
 
 
-def _count(call: Call, query: Select[Any]) -> int:
-    return call.read.execute(select(func.count()).select_from(query.subquery())).scalar_one()
+def _in_box_or_nowhere(query: Select[Any], box: Box | None) -> Select[Any]:
+    return query.where(in_box(box) | wells.c.lon.is_(None)) if box else query
+
+
+def _count(call: Call, query: Select[Any], selection: Selection) -> int | None:
+    """A GIS sends a box at every pan, and should not wait for a whole province to be counted."""
+    most = _MOST_COUNTED_IN_BOX if selection.box else None
+    count = call.read.scalar(select(func.count()).select_from(query.limit(most).subquery()))
+    return None if count == most else count
 
 
 def _extent(call: Call, query: Select[Any]) -> Box | None:
@@ -78,14 +91,16 @@ def _extent(call: Call, query: Select[Any]) -> Box | None:
     return None if box[0] is None else (box[0], box[1], box[2], box[3])
 
 
-def _point(row: Row[Any]) -> Json | None:
-    return None if row.lon is None else {"type": "Point", "coordinates": [row.lon, row.lat]}
+def _point(lon: float | None, lat: float | None) -> Json | None:
+    return None if lon is None else {"type": "Point", "coordinates": [lon, lat]}
 
 
 def _with_own(properties: Json, body: Json) -> Json:
     """The client's own `properties` too, flat. A GIS takes names that differ in case for one."""
+    if not body.get("properties"):
+        return properties
     taken, own = {"id", "fid", "geom", "geometry", *properties}, {}
-    for name, value in body.get("properties", {}).items():
+    for name, value in body["properties"].items():
         while name.lower() in taken:
             name = f"own_{name}"
         taken.add(name.lower())
@@ -94,20 +109,17 @@ def _with_own(properties: Json, body: Json) -> Json:
 
 
 def _wells(call: Call, selection: Selection) -> Select[Any]:
-    query = wells_query(bbox=selection.box, published_only=call.published_only)
-    query = query.add_columns(*wells.c["lon", "lat", "crs", "updated_at"])
+    query = _in_box_or_nowhere(wells_query(published_only=call.published_only), selection.box)
+    query = query.add_columns(*wells.c["lon", "lat", "updated_at"])
     return _narrowed(query, wells.c.id, _WELL_FILTERS, selection)
 
 
 def _well_features(call: Call, selection: Selection, after: str | None) -> Iterator[Json]:
-    for row in rows_after(call, _wells(call, selection), wells.c.id, after):
-        properties = {name: row.body.get(name) for name in ("name", "x", "y")} | {
-            "well_crs": row.crs,
-            **{f"{name}_m": row.body.get(name) for name in _LENGTHS},
-            "has_schedule": "schedule" in row.body,
-            "updated_at": timestamp(row.updated_at),
-        }
-        yield feature(row.id, _point(row), _with_own(properties, row.body))
+    rows = rows_after(call, _wells(call, selection), wells.c.id, after, selection.wanted)
+    for identifier, body, lon, lat, updated_at in rows:  # a row's attributes are slow to read
+        properties = {column: body.get(field) for column, field in _WELL_FIELDS.items()}
+        properties |= {"has_schedule": "schedule" in body, "updated_at": timestamp(updated_at)}
+        yield feature(identifier, _point(lon, lat), _with_own(properties, body))
 
 
 def _shown_version(published_only: bool) -> ColumnElement[Any]:
@@ -131,13 +143,15 @@ def _shown_version(published_only: bool) -> ColumnElement[Any]:
 
 
 def _located_tests(call: Call, selection: Selection) -> Select[Any]:
+    query, started = aquifer_tests.query(published_only=call.published_only), tests.c.started_at
     start, end = selection.span or (None, None)
-    query = aquifer_tests.query(
-        started_from=start, started_until=end, published_only=call.published_only
-    )
+    if start:
+        query = query.where((started >= start) | started.is_(None))
+    if end:
+        query = query.where((started <= end) | started.is_(None))
     is_shown = publication.shows("well", wells.c.id) if call.published_only else true()
     query = query.outerjoin_from(tests, wells, (wells.c.id == tests.c.site_well_id) & is_shown)
-    return query.where(in_box(selection.box)) if selection.box else query
+    return _in_box_or_nowhere(query, selection.box)
 
 
 def _tests(call: Call, selection: Selection) -> Select[Any]:
@@ -152,13 +166,13 @@ def _tests(call: Call, selection: Selection) -> Select[Any]:
     return _narrowed(query, tests.c.id, _TEST_FILTERS, selection)
 
 
-def _count_tests(call: Call, selection: Selection) -> int:
+def _count_tests(call: Call, selection: Selection) -> int | None:
     """Finding each test's fit is the slow part, and only a filter may need it."""
-    return _count(call, (_tests if selection.equal else _located_tests)(call, selection))
+    return _count(call, (_tests if selection.equal else _located_tests)(call, selection), selection)
 
 
 def _test_features(call: Call, selection: Selection, after: str | None) -> Iterator[Json]:
-    for row in rows_after(call, _tests(call, selection), tests.c.id, after):
+    for row in rows_after(call, _tests(call, selection), tests.c.id, after, selection.wanted):
         aquifer = row.body.get("aquifer", {})
         properties = dict.fromkeys(_TEST_PROPERTIES) | {
             "name": row.body.get("name"),
@@ -177,7 +191,7 @@ def _test_features(call: Call, selection: Selection, after: str | None) -> Itera
                 "rmse_m": result["rmse"],
                 "warnings": " ".join(dict.fromkeys(each["code"] for each in result["warnings"])),
             }
-        yield feature(row.id, _point(row), _with_own(properties, row.body))
+        yield feature(row.id, _point(row.lon, row.lat), _with_own(properties, row.body))
 
 
 WELLS = Collection(
@@ -188,7 +202,7 @@ WELLS = Collection(
     properties=_WELL_PROPERTIES,
     filters={name: Text() for name in _WELL_FILTERS},
     features=_well_features,
-    count=lambda call, selection: _count(call, _wells(call, selection)),
+    count=lambda call, selection: _count(call, _wells(call, selection), selection),
     extent=lambda call: _extent(call, _wells(call, Selection())),
     example="north",
 )
@@ -198,7 +212,8 @@ TESTS = Collection(
     description="Each test at its pumped well, with its published fit or else its latest.",
     geometry="Point",
     properties=_TEST_PROPERTIES,
-    filters={name: Id() if name in ("well", "fit") else Text() for name in _TEST_FILTERS},
+    filters={name: Text() for name in _TEST_FILTERS}
+    | {"well": Id(), "fit": Id(), "published": fields.Boolean()},
     features=_test_features,
     count=_count_tests,
     extent=lambda call: _extent(call, _located_tests(call, Selection())),

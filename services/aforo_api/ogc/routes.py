@@ -154,7 +154,8 @@ def _page(call: Call, collection: Collection) -> tuple[list[Json], bool, int | N
     query = call.query
     area = Area(query["bbox"], query["bbox_crs"]) if "bbox" in query else None
     equal = {name: query[name] for name in collection.filters if name in query}
-    selection = Selection(area.in_degrees() if area else None, query.get("datetime"), equal)
+    box = area.in_degrees() if area else None
+    selection = Selection(box, query.get("datetime"), equal, wanted=query["limit"] + 1)
     found = collection.features(call, selection, query.get("after"))
     needs_sifting = area is not None and not area.is_in_degrees
     if area and needs_sifting:

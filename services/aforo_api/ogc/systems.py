@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
@@ -65,6 +65,13 @@ class Area:
         spare = 1e-6 + 1e-2 * max(east - west, north - south)  # its edges are curves in degrees
         return max(west - spare, -180), south - spare, min(east + spare, 180), north + spare
 
+    @cached_property
+    def _shape(self) -> shapely.Geometry:
+        return shape_of_box(self.box)
+
     def holds(self, geometry: Json | None) -> bool:
+        """A feature with no geometry is in every area."""
+        if geometry is None:
+            return True
         moved = projected(geometry, self.uri)
-        return bool(moved and shape_of_box(self.box).intersects(shapely.geometry.shape(moved)))
+        return bool(moved and self._shape.intersects(shapely.geometry.shape(moved)))

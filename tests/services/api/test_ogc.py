@@ -2,6 +2,8 @@ import pytest
 from pyproj import Transformer
 from pytest import approx
 
+from aforo_store import tables
+from aforo_store.wells import WELLS as STORED_WELLS
 from tests.support.client import scenario, theis_csv
 
 EPSG = "http://www.opengis.net/def/crs/EPSG/0/"
@@ -83,7 +85,7 @@ def test_paging_neither_drops_nor_repeats_while_wells_come_and_go(api):
 
 def test_boxes_and_coordinates_in_other_systems(api):
     utm = {"crs": "EPSG:32719", "y": 63e5}
-    add_wells(api, east={"x": 179.9, "y": 5}, west={"x": -179.9, "y": 5}, nowhere={})
+    add_wells(api, east={"x": 179.9, "y": 5}, west={"x": -179.9, "y": 5})
     add_wells(api, inside=utm | {"x": 300_999}, outside=utm | {"x": 301_001})
     assert ids(api, WELLS, bbox="179,0,-179,10") == ["east", "west"]
     assert ids(api, WELLS, bbox="179,0,-9,180,10,9") == ["east"]
@@ -94,6 +96,29 @@ def test_boxes_and_coordinates_in_other_systems(api):
         reply = api.get(f"{WELLS}/{name}", params={"crs": f"{EPSG}{code}"})
         assert reply.headers["Content-Crs"] == f"<{EPSG}{code}>"
         assert reply.json()["geometry"]["coordinates"] == approx(expected, abs=1e-3)
+
+
+def test_what_has_no_place_is_in_every_box(api):
+    add_wells(api, here={"x": 1, "y": 1}, there={"x": 9, "y": 9}, nowhere={})
+    for name in ("here", "there", "nowhere"):
+        pumping = [{"well": name, "schedule": [{"start": 0, "rate": 5}]}]
+        api.ok("PUT", f"/v1/tests/{name}", {"pumping": pumping, "observed": [{"well": name}]})
+    for path in (WELLS, TESTS):
+        assert ids(api, path, bbox="0,0,2,2") == ["here", "nowhere"]
+        assert api.read(path, params={"bbox": "0,0,2,2", "limit": 1})["numberMatched"] == 2
+        in_metres = {"bbox": "0,0,2e5,2e5", "bbox-crs": f"{EPSG}3857"}
+        assert ids(api, path, limit=1, **in_metres) == ["here", "nowhere"]
+
+
+def test_a_crowded_box_is_not_counted(api):
+    crowd = [{"id": f"w{n}", "x": n / 1000, "y": 0, "crs": "EPSG:4326"} for n in range(2001)]
+    with api.database.write() as connection:
+        connection.execute(tables.wells.insert(), list(map(STORED_WELLS.row_of, crowd)))
+    counts = [
+        api.read(WELLS, params={"limit": 1} | box).get("numberMatched")
+        for box in ({}, {"bbox": "0,0,1.9985,0"}, {"bbox": "0,0,3,0"})
+    ]
+    assert counts == [2001, 1999, None]
 
 
 @pytest.mark.parametrize(
@@ -132,9 +157,17 @@ def test_a_test_carries_its_fit_and_is_found_by_it(api):
     assert api.read(TESTS, params={"aquifer_kind": "unknown", "limit": 1})["numberMatched"] == 2
     assert api.read(TESTS, params={"bbox": "-70,-34,-68,-33", "limit": 1})["numberMatched"] == 2
     assert ids(api, TESTS, bbox="0,0,1,1") == []
+    assert [ids(api, TESTS, published=value) for value in ("true", "false")] == [[], ["t"]]
+    api.ok("PUT", "/v1/fits/t/published", {"version": 1})
+    assert [ids(api, TESTS, published=value) for value in ("true", "false")] == [["t"], []]
+    assert ids(api, TESTS, datetime="0001-01-01T00:00:00Z/9999-12-31T23:59:59Z") == ["t", "u"]
     for span in ("2026-03-03", "2026-03-03T01:00:00Z", "2026-01-01T00:00:00Z/..", "/2026-03-03"):
-        assert ids(api, TESTS, datetime=span) == ["u"]
-    assert ids(api, TESTS, datetime="../2026-03-02") == []
+        assert ids(api, TESTS, datetime=span) == ["t", "u"]  # what has no date always matches
+    assert (
+        ids(api, TESTS, datetime="../2026-03-02")
+        == ids(api, TESTS, datetime="2026-03-04/")
+        == ["t"]
+    )
 
 
 def test_contours_are_filtered_and_paged_across_maps(api):
@@ -146,7 +179,10 @@ def test_contours_are_filtered_and_paged_across_maps(api):
     assert api.read(CONTOURS, params={"limit": 1})["numberMatched"] == 6
     assert ids(api, CONTOURS, limit=3, between=lambda: add_map(api, "a", levels=[2])) == before
     assert ids(api, CONTOURS, map="c", drawdown=1) == ["c.1.1"]
-    assert ids(api, CONTOURS, datetime="2026-01-03") == ids(api, CONTOURS, time=2) == before[2:4]
+    assert ids(api, CONTOURS, map="c", steady="false", published="false", version=1) == before[4:]
+    assert ids(api, CONTOURS, steady="true") == []
+    assert ids(api, CONTOURS, time=2) == before[2:4]
+    assert ids(api, CONTOURS, datetime="2026-01-03") == ["a.1.0", *before[2:]]  # the undated too
     on_the_ring = {"bbox": "602000,6299000,603000,6301000", "bbox-crs": f"{EPSG}32719"}
     assert ids(api, CONTOURS, **on_the_ring) == ["c.1.0"]
     corners = (*TO_DEGREES(602_000, 6_299_000), *TO_DEGREES(603_000, 6_301_000))
