@@ -93,6 +93,19 @@ def test_a_cone_too_wide_for_any_map_is_warned_of():
     assert codes(make_map(times=["1000 yr"], grid={"width": 20}).result) == ["cone_cut"]
 
 
+@pytest.mark.parametrize(
+    ("built", "time"),
+    [({"screen_top": 20, "screen_bottom": 24}, 1), ({"casing_radius": 0.3, "skin": 40}, 1e-4)],
+)
+def test_a_map_judges_the_level_in_a_well_as_a_forecast_does(built, time):
+    aquifer = THEIS | {"top": 20, "thickness": 40}
+    site = {"aquifer": aquifer, "wells": [well(radius=0.1, **built)], "times": [time]}
+    level = run(FORECAST, **site).result["wells"][0]["drawdown"][0]
+    for share, expected in ((0.999, ["no_longer_confined"]), (1.001, [])):
+        site["aquifer"] = aquifer | {"static_level": 20 - share * level}
+        assert codes(make_map(grid={"width": 8}, **site).result) == expected
+
+
 def test_a_map_of_nothing_is_still_a_map():
     made = make_map(times=[0], grid={"width": 1, "height": 1}, regional_flow=STILL)
     assert (made.result["contours"], made.result["bands"][0]["max"]) == (0, 0)

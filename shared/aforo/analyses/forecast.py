@@ -20,7 +20,7 @@ from aforo.wellfield.field import Place, WellField
 from aforo.wellfield.peaks import Peak, find_peaks
 from aforo.wellfield.rivers import river_flow
 from aforo.wellfield.stages import stage
-from aforo.wellfield.superposition import losses_inside, shares, total
+from aforo.wellfield.superposition import beyond_face, shares, total
 
 MAX_VALUES = 1_000_000  # points and wells × times
 MAX_POINT_SHARES = 3_000_000  # points × wells × times; past it `by_well` is left out
@@ -118,7 +118,7 @@ class _Table:
         described = {"name": source.name, "rate": rate.tolist(), "from_others": others.tolist()}
         if source.well.radius:
             own = self._real_shares(row, self.own[index])
-            losses = self._real_shares(row, losses_inside(field, index, times, self.own[index]))
+            losses = self._real_shares(row, beyond_face(field, source, times, source.well.screen))
             return entry | described | {"own": own.tolist(), "losses": losses.tolist()}
         if "by_well" in entry:
             described["by_well"] = {k: v for k, v in entry["by_well"].items() if k != source.name}

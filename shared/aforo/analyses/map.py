@@ -36,6 +36,7 @@ from aforo.wellfield.boundaries import Positions
 from aforo.wellfield.grid.extent import cone_corners
 from aforo.wellfield.grid.snapshot import Snapshot
 from aforo.wellfield.stages import stage
+from aforo.wellfield.superposition import beyond_face
 
 MAX_SOURCES = 30_000  # wells and their images, times the number of times
 MAX_FLOW_NET_PAIRS = 500_000  # that, times the number of wells
@@ -87,7 +88,7 @@ def _run(inputs: Json, load_readings: LoadReadings, progress: Progress) -> Outco
         )
         for n, time in enumerate(times)
     ]
-    in_wells = np.array([moment.in_wells() for moment in moments])
+    in_wells = _in_wells(moments, lambda _share: progress(0.1))
     given = sorted(set(inputs.get("levels", [])))
     smallest = min(map(abs, given)) if given else smallest_default_level(np.abs(in_wells).max())
     sheet, notices = _lay_out(moments, smallest, lambda _share: progress(0.1))
@@ -121,6 +122,17 @@ def _run(inputs: Json, load_readings: LoadReadings, progress: Progress) -> Outco
     files = {f"{name}.geojson": write_geojson(each) for name, each in features.items()}
     files["drawdown.tif"] = write_geotiff(bands, sheet.box, inputs["crs"], names)
     return Outcome(result, files)
+
+
+def _in_wells(moments: list[Moment], progress: Progress) -> Floats:
+    """Drawdown [m] by time and well, inside it: the map itself shows only the aquifer's mean."""
+    scenario = moments[0].scenario
+    field = scenario.field
+    levels = np.array([moment.snapshot.at(field.centres) for moment in moments])
+    for index, source in enumerate(field.sources):
+        progress(index / len(field.sources))
+        levels[:, index] += beyond_face(field, source, scenario.times, None)
+    return scenario.real(levels)
 
 
 def _trace(

@@ -33,12 +33,6 @@ class Moment:
         inside = self.scenario.field.layout.nearest_inside(positions)
         return self.scenario.real(self.snapshot.at(inside, progress))
 
-    def in_wells(self) -> Floats:
-        """Drawdown [m] inside each well, with its losses."""
-        field, time = self.scenario.field, np.array(self.time)
-        losses = [source.losses(field.aquifer, time) for source in field.sources]
-        return self.scenario.real(self.snapshot.at(field.centres) + losses)
-
     def fill(self, band: Bands, sheet: Sheet, progress: Progress) -> None:
         field = self.scenario.field
         columns, rows = Axis.centres(sheet.width), Axis.centres(sheet.height)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from aforo.hydraulics import Screen
 from aforo.types import Floats, Progress, no_progress
 from aforo.wellfield.field import Place, Source, WellField
 from aforo.wellfield.inside import Remainder
@@ -67,14 +68,16 @@ def shares_at_own_times(field: WellField, places: Sequence[Place], times: Floats
     return np.column_stack([share[rows, columns] for share in shares(field, places, distinct)])
 
 
-def losses_inside(field: WellField, index: int, times: Floats, own: Floats) -> Floats:
-    """How much of a source's `own` drawdown [m] lies between its face and its inside."""
-    source = field.sources[index]
-    if not (source.well.casing_radius and source.well.skin):
+def beyond_face(field: WellField, source: Source, times: Floats, screen: Screen | None) -> Floats:
+    """How much more drawdown [m] there is inside a well than at its face, over `screen`."""
+    well = source.well
+    # While a casing gives up its water, less than the pumped rate passes through the skin.
+    is_delayed = well.casing_radius and well.skin
+    if not (is_delayed or (well.radius and field.aquifer.thickness and screen != well.screen)):
         return source.losses(field.aquifer, times)
-    # While the casing gives up its water, less than the pumped rate passes through the skin.
-    face = Place(source.name, source.position, source.well.screen)
-    return own - total(replace(field, sources=(source,)), [face], times)[0]
+    alone = replace(field, sources=(source,))
+    inside, face = total(alone, [*alone.wells, Place(source.name, source.position, screen)], times)
+    return inside - face
 
 
 def reservoirs_for(field: WellField, last_time: float) -> Reservoirs:
