@@ -182,3 +182,25 @@ def test_no_signal_is_refused(method, level):
 def test_a_test_that_does_not_suit_is_refused(method, options, cure):
     with pytest.raises(InputError, match=cure):
         fit(method, CONSTANT, wells_at(CONSTANT, 30), **options)
+
+
+def test_bailer_reads_only_the_bailed_well():
+    time = np.geomspace(0.01, 1, 10)
+    wells = {"far": (300, time, 0 * time), "PW": (None, time, 0.01 / (20 * np.pi * time))}
+    result = fit("bailer", [], wells, volumes=[(0, 0.01)])
+    assert value(result, "transmissivity") == pytest.approx(5)
+    assert codes(result) == {"well_left_out"}
+
+
+def test_three_readings_of_recovery_cannot_vouch_for_u():
+    time = np.array([1.01, 1.03, 1.1])
+    assert "few_readings" in codes(
+        fit("theis_recovery", STOPPED, {"P": (90, time, theis(STOPPED, 90, time))})
+    )
+
+
+def test_a_well_is_not_interpolated_across_a_wide_gap():
+    time = np.array([1e-4, 2])
+    wells = wells_at(CONSTANT, 10, 30) | {"gap": (90, time, theis(CONSTANT, 90, time))}
+    result = fit("cooper_jacob", CONSTANT, wells, at=0.5)
+    assert [point["well"] for point in result["profile"]] == ["P10", "P30"]

@@ -35,12 +35,15 @@ def _estimate(test: FieldTest, _options: Json) -> Estimate:
             "`theis_recovery` for the time after pumping.",
             "method",
         )
-    events = test.event_times()
-    last = pumping.period_start(test, max(well.time[-1] for well in test.observed))
+    # The formula takes u as zero, which is truest in the bailed well and fails soon outside it.
+    well = min(
+        test.observed,
+        key=lambda one: (not test.is_pumped(one), min(one.distances.values(), default=0)),
+    )
+    last = pumping.period_start(test, well.time[-1])
     # Between lifts the casing never refills, so such readings serve only for want of others.
-    after_all = sum(int((well.time > last).sum()) for well in test.observed)
-    start = last if after_all >= 2 else events[0]
-    points = Points.of(test, test.observed, ("sum(V/t)", "s"), lambda time: time > start)
+    start = last if (well.time > last).sum() >= 2 else test.event_times()[0]
+    points = Points.of(test, [well], ("sum(V/t)", "s"), lambda time: time > start)
     require_readings(points.x.size, 2, _NAME)
     bend = pumping.summed(test, points.time, lambda volume, lag: volume / lag**2)
 
@@ -61,6 +64,9 @@ def _estimate(test: FieldTest, _options: Json) -> Estimate:
             "the static level is off. Give the well's `casing_radius`, and use `slug`."
         )
         warnings = [Notice("line_is_curved", message)]
+    if others := ", ".join(one.id for one in test.observed if one is not well):
+        message = f"The method reads only the nearest well, so {others} was left out. Use `slug`."
+        warnings.append(Notice("well_left_out", message))
     logs = fitted.mapped(lambda slope: [-math.log(4 * np.pi * slope[0])])
     return Estimate(
         _NAME,

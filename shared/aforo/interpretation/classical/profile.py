@@ -11,6 +11,7 @@ from aforo.interpretation.field_test import FieldTest, Mask, ObservedWell
 from aforo.types import Floats, Json
 
 _SAME_TIME = 0.1  # share of the time pumped by which a reading may miss the time of comparison
+_WIDEST_GAP = np.log(5)  # between two readings, across which drawdown is straight in log time
 _FULL_SCREEN = 0.8  # of the thickness
 _PENETRATION_REACH = 1.5  # thicknesses
 
@@ -50,8 +51,10 @@ def read_at(test: FieldTest, well: ObservedWell, time: float) -> tuple[float, Ma
         return None
     offsets = np.log((well.time[places] - start) / (time - start))
     nearest = int(np.abs(offsets).argmin())
-    if offsets[0] < 0 < offsets[-1] and abs(offsets[nearest]) > 1e-9:
-        chosen = np.searchsorted(offsets, 0) + np.array([-1, 0])
+    around = np.searchsorted(offsets, 0) + np.array([-1, 0])
+    is_between = offsets[0] < 0 < offsets[-1] and np.ptp(offsets[around]) <= _WIDEST_GAP
+    if is_between and abs(offsets[nearest]) > 1e-9:
+        chosen = around
     elif abs(offsets[nearest]) <= _SAME_TIME:
         chosen = np.array([nearest])
     else:

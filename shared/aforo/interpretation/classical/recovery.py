@@ -32,6 +32,7 @@ from aforo.types import Floats, Json
 
 _USUAL_RATIO = 2.0  # of storativities, either way
 _LAGS = 60
+_ENOUGH_FOR_BEND = 5  # readings of one well after the change
 
 
 def _theis_recovery(test: FieldTest, options: Json) -> Estimate:
@@ -113,10 +114,24 @@ def _late_line(
         points.rmse(keep, fitted),
         f"A line was drawn through the {keep.sum()} latest of the {keep.size} points after the "
         f"change of rate at {pumping.period_start(test, points.time[0]) * 1440:g} min.",
-        warnings=[*casing, *u_warning(u[keep].max(), max_u), *shape_warnings(points, keep, fitted)],
+        warnings=[
+            *casing,
+            *u_warning(u[keep].max(), max_u),
+            *shape_warnings(points, keep, fitted),
+            *_few_readings_warning(points, keep),
+        ],
         line=points.line(fitted),
     )
     return estimate, fitted
+
+
+def _few_readings_warning(points: Points, keep: Mask) -> Iterator[Notice]:
+    if np.bincount(points.owner)[points.owner[keep]].max() < _ENOUGH_FOR_BEND:
+        yield Notice(
+            "few_readings",
+            "So few readings cannot show where the straight part begins, and if u is not small "
+            "the transmissivity is too high. Add readings, or fit `theis`.",
+        )
 
 
 def _lag(test: FieldTest, well: ObservedWell, after: Floats) -> float:
