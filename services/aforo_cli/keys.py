@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from aforo_cli.opening import data_option, opened, read_settings
+from aforo_cli.opening import data_option, opened, read_settings, require_stored
 from aforo_store.settings import ROLES
 
 
@@ -40,7 +40,9 @@ def list_keys(data: Path | None) -> None:
     """List keys, without their secrets."""
     from aforo_store import tables
 
-    with opened(read_settings(data)) as database, database.read() as connection:
+    settings = read_settings(data)
+    require_stored(settings)
+    with opened(settings) as database, database.read() as connection:
         for key in connection.execute(tables.keys.select().order_by(tables.keys.c.created_at)):
             state = (
                 f"revoked {key.revoked_at:%F}" if key.revoked_at else f"made {key.created_at:%F}"
@@ -55,6 +57,8 @@ def revoke(key_id: str, data: Path | None) -> None:
     """Revoke the key with this id, at once and for good."""
     from aforo_store import keys as stored
 
-    with opened(read_settings(data)) as database, database.write() as connection:
+    settings = read_settings(data)
+    require_stored(settings)
+    with opened(settings) as database, database.write() as connection:
         stored.revoke(connection, key_id)
     click.echo(f"Key {key_id} is revoked.")

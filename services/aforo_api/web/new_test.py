@@ -11,9 +11,10 @@ from aforo.errors import InputError
 from aforo.readers import ReadOptionsSchema
 from aforo.schemas.aquifer_tests import AQUIFER_KINDS, AquiferTestSchema
 from aforo.schemas.fields import Id, Quantity, Text, load
-from aforo.schemas.schedules import MAX_DAYS, rate_field
+from aforo.schemas.schedules import MAX_DAYS, StepSchema, rate_field
 from aforo.types import Json
 from aforo_api.call import Call
+from aforo_api.parsing import parse_json
 from aforo_api.routing import Access
 from aforo_api.uploads import MAX_UPLOAD_BYTES
 from aforo_api.v1.analyses import save_and_run
@@ -41,9 +42,17 @@ class ReadingsForm(ReadOptionsSchema):
     distance = Quantity("m", above=0, most=1e6)
 
 
+class _JsonStep(fields.Nested):
+    """A step as JSON text, because the form travels in the query and the file in the body."""
+
+    def _deserialize(self, value: Any, *arguments: Any, **options: Any) -> Any:
+        return super()._deserialize(parse_json(value.encode()), *arguments, **options)
+
+
 class NewTestForm(ReadingsForm):
     name = Text(required=True)
     rate = rate_field()
+    steps = fields.List(_JsonStep(StepSchema), load_default=list)  # after the first
     stop = Quantity("d", above=0, most=MAX_DAYS)
     in_pumped_well = fields.Boolean(load_default=False)
     pumped_well = Id()
@@ -57,6 +66,8 @@ class NewTestForm(ReadingsForm):
         errors = {}
         if "rate" not in form and not form.get("rates_as_schedule"):
             errors["rate"] = "Give the rate at which the well was pumped."
+        if form["steps"] and form.get("rates_as_schedule"):
+            errors["rates_as_schedule"] = "Take the rates from the file or type them, not both."
         if not form["in_pumped_well"] and "distance" not in form:
             errors["distance"] = "Give the distance from the pumped well to the observed one."
         if "pumped_well" in form:
@@ -81,7 +92,7 @@ def create_test(call: Call) -> Response:
     pumped = form.get("pumped_well") or _add_well(call, f"{test_id[:40]} pw", built)
     observed = {"well": pumped} if form["in_pumped_well"] else _observed(call, test_id, form)
     _require(call, {"pumped_well": pumped, "well": observed["well"]})
-    schedule = [{"start": 0, "rate": form.get("rate", 0)}]
+    schedule = [{"start": 0, "rate": form.get("rate", 0)}, *form["steps"]]
     if "stop" in form:
         schedule.append({"start": form["stop"], "rate": 0})
     test = {

@@ -1,5 +1,8 @@
 """The scenario page. A scenario is a forecast, a map and perhaps a yield that share an id."""
 
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
 from marshmallow import fields
 from sqlalchemy import select
 
@@ -80,6 +83,7 @@ def _page(
         fits=fits,
         stale=analyses.stale_ids(call.read, offered),
         chosen=chosen,
+        today=datetime.now(ZoneInfo(call.settings.timezone)).date(),
         prefers_published=call.query.get("published"),
         sites={row.id: [row.lon, row.lat] for row in call.read.execute(sites)},
         saved=saved,

@@ -86,7 +86,8 @@ def test_keys_are_made_and_revoked_by_command(demo):
 
 
 def test_reanalyse_works_with_or_without_the_service_and_tells_cron_of_failures(embedded):
-    assert "no database" in embedded.run("reanalyse").stderr
+    for command in (["reanalyse"], ["keys", "list"]):
+        assert "no database" in embedded.run(*command).stderr
     service = embedded.serve()
     embedded.client.add_fit()
     embedded.client.set_readings("t", theis_csv(transmissivity=200))

@@ -4,8 +4,10 @@ import os
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
+from scipy.special import exp1
 
 from tests.support.browser import chromium
 from tests.support.client import theis_csv
@@ -118,6 +120,52 @@ def test_a_question_about_a_file_and_an_error_stand_beside_their_fields(page, de
     expect(page.locator(".form-error, .field-error", has_text="readings")).to_be_visible()
     assert demo.client.read("/v1/wells") == before
     page.refusals = 3
+
+
+def test_a_step_test_is_entered_on_the_same_page(page, demo):
+    minutes = np.arange(5, 245, 5)
+    since = np.maximum(minutes - [[0], [120]], 1e-9) / 1440
+    drawdown = (432 / (4 * np.pi * 100) * exp1(2.25e-4 / since)).sum(axis=0)
+    rows = "".join(map("{},{:.4f}\n".format, minutes, drawdown))
+    page.goto("/new-test")
+    choose_file(page, f"time_min,drawdown_m\n{rows}".encode(), "steps.csv")
+    field(page, "Pumping rate").fill("5")
+    field(page, "Distance to the pumped well").fill("30")
+    press(page, "Add a change of rate")
+    field(page, "From").fill("120")
+    press(page, "Save and fit")
+    expect(field(page, "Rate")).to_have_attribute("aria-invalid", "true")
+    page.refusals = 1
+    field(page, "Rate").fill("10")
+    look(page, "steps")
+    press(page, "Save and fit")
+    expect(page.get_by_role("img", name="fitted curve")).to_be_visible()
+    page.get_by_text("readings to leave out").click()
+    page.get_by_label("Wild readings").select_option("squares")
+    with page.expect_navigation():
+        press(page, "Fit again")
+    fit = demo.client.read("/v1/fits/steps-fit")
+    assert fit["request"]["loss"] == "squares"
+    result = demo.client.read(demo.client.wait(fit["job"])["version"])["result"]
+    assert result["parameters"]["transmissivity"]["value"] == pytest.approx(100, rel=1e-3)
+
+
+def test_a_scenario_counts_a_stored_well_whose_rates_have_dates(page, demo):
+    demo.client.add_fit("dated")
+    schedule = [{"start": "2020-01-01", "rate": 100}, {"start": "2030-01-01", "rate": 300}]
+    well = {"x": 500400, "y": 6300000, "crs": "EPSG:32719", "schedule": schedule}
+    demo.client.ok("PUT", "/v1/wells/old", well)
+    page.goto("/new-scenario?fit=dated")
+    press(page, "Add a pumping well")
+    field(page, "Rate").fill("5")
+    field(page, "Starting on").fill("2029-06-01")
+    press(page, "Run the scenario")
+    rates = page.get_by_role("region", name="Pumping wells")
+    expect(rates.get_by_role("row", name="old")).to_contain_text("300")
+    expect(page.locator(".label.contour").first).to_be_attached()
+    page.reload()
+    expect(field(page, "Starting on")).to_have_value(re.compile("2029-06-01"))
+    expect(page.locator(".label.contour").first).to_be_attached()
 
 
 def test_a_scenario_gives_contours_drawdown_and_a_safe_yield(page, demo):

@@ -14,6 +14,7 @@ const TITLES = { forecast: "Drawdown over time", map: "Map of drawdown", yield: 
 const form = document.getElementById("scenario");
 const { id } = form.dataset;
 const map = new ScenarioMap(form);
+const results = document.getElementById("results");
 const section = (kind) => document.querySelector(`[data-result="${kind}"]`);
 const link = (kind) => `${root}/v1/${kind}s/${id}`;
 const refuse = (field, message) => new Problem({ detail: message, errors: { [field]: [message] } });
@@ -36,7 +37,7 @@ function levelsFor({ wells }) {
 }
 
 function requests() {
-  const { aquifer, crs, duration, wells, points = [], boundaries, nearby, cautious } = read(form);
+  const { duration, wells, points = [], nearby, cautious, ...setting } = read(form);
   if (!wells) throw new Problem({ detail: "Place a pumping well first: click on the map." });
   const times = timesUpTo(duration);
   const pumping = wells.map(({ is_sized: _, schedule, ...well }, at) => {
@@ -50,7 +51,7 @@ function requests() {
     wells[at].is_sized ? { ...well, min_rate: 0 } : pumping[at],
   );
   const others = nearby ? [{ within: { distance: nearby, x: wells[0].x, y: wells[0].y } }] : [];
-  const site = { aquifer, crs, boundaries, wells: [...pumping, ...others] };
+  const site = { ...setting, wells: [...pumping, ...others] };
   const hasLimit = [...wells, ...points].some((place) => "max_drawdown" in place);
   return {
     forecast: { ...site, points, times },
@@ -76,7 +77,9 @@ async function showResult(kind, version) {
   const onward = element("p", {}, element("a", { href: page }, `Report, files and publishing of the ${kind}`));
   if (kind === "map") {
     const { files, result } = await send("GET", version);
-    map.showContours(await send("GET", files["contours.geojson"]));
+    const contours = await send("GET", files["contours.geojson"]);
+    // The wells may have been moved while the map was made.
+    if (!results.classList.contains("outdated")) map.showContours(contours);
     const said = section("forecast").textContent;
     const news = result.warnings.filter(({ message }) => !said.includes(message.replaceAll("`", "")));
     const where = element("p", {}, "The contours on the map above are those at the end of pumping.");
@@ -113,7 +116,7 @@ async function run() {
   const forecast = await send("PUT", link("forecast"), asked.forecast);
   history.replaceState(null, "", `${root}/scenarios/${id}`);
   map.showContours([]);
-  document.getElementById("results").classList.remove("outdated");
+  results.classList.remove("outdated");
   const advice = "For a safe yield, tick a well to size, and give it or a neighbour an allowed drawdown.";
   if (!asked.yield) show("yield", element("p", { className: "muted" }, advice));
   section("map").hidden = true;
@@ -159,7 +162,7 @@ control(form, "crs").addEventListener("change", startAfresh);
 for (const type of ["change", "row-added"]) {
   form.addEventListener(type, ({ target }) => {
     if (target.name === "tool") return;
-    document.getElementById("results").classList.add("outdated");
+    results.classList.add("outdated");
     map.showContours([]);
   });
 }

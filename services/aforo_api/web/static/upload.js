@@ -81,7 +81,10 @@ function onFile() {
 
 async function save() {
   if (!chooser.files.length) throw new Problem({ errors: { file: ["Choose a file first."] } });
-  const target = `${form.dataset.upload}?${new URLSearchParams(read(form))}`;
+  const { steps = [], ...plain } = read(form);
+  const query = new URLSearchParams(plain);
+  for (const step of steps) query.append("steps", JSON.stringify(step));
+  const target = `${form.dataset.upload}?${query}`;
   const saved = await send("POST", target, files("file", "barometer")).catch((problem) => {
     ask(Object.keys(problem.errors));
     throw problem;
