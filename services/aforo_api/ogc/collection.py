@@ -28,8 +28,8 @@ _ROWS_WHILE_SIFTING = 500
 class Selection:
     """`box` is in degrees; `equal` holds values of a collection's `filters`.
 
-    As the standard has it, a feature with no place matches every `box`, and one with no date every
-    `span`. `wanted` is about how many features will be read.
+    A feature with no place is in no `box`, and a test or contour with no date in no `span`:
+    docs/gis.md says why. `wanted` is about how many features will be read.
     """
 
     box: Box | None = None

@@ -117,7 +117,7 @@ def _is_selected(found: Json, selection: Selection, area: shapely.Geometry | Non
 
 def _is_within(date: str | None, span: Span) -> bool:
     if date is None:
-        return True
+        return False
     moment, (start, end) = _instant(date), span
     return (start or moment) <= moment <= (end or moment)
 

@@ -74,10 +74,6 @@ def _narrowed(
     return query if selection.identifier is None else query.where(key == selection.identifier)
 
 
-def _in_box_or_nowhere(query: Select[Any], box: Box | None) -> Select[Any]:
-    return query.where(in_box(box) | wells.c.lon.is_(None)) if box else query
-
-
 def _count(call: Call, query: Select[Any], selection: Selection) -> int | None:
     """A GIS sends a box at every pan, and should not wait for a whole province to be counted."""
     most = _MOST_COUNTED_IN_BOX if selection.box else None
@@ -109,7 +105,7 @@ def _with_own(properties: Json, body: Json) -> Json:
 
 
 def _wells(call: Call, selection: Selection) -> Select[Any]:
-    query = _in_box_or_nowhere(wells_query(published_only=call.published_only), selection.box)
+    query = wells_query(bbox=selection.box, published_only=call.published_only)
     query = query.add_columns(*wells.c["lon", "lat", "updated_at"])
     return _narrowed(query, wells.c.id, _WELL_FILTERS, selection)
 
@@ -143,15 +139,13 @@ def _shown_version(published_only: bool) -> ColumnElement[Any]:
 
 
 def _located_tests(call: Call, selection: Selection) -> Select[Any]:
-    query, started = aquifer_tests.query(published_only=call.published_only), tests.c.started_at
     start, end = selection.span or (None, None)
-    if start:
-        query = query.where((started >= start) | started.is_(None))
-    if end:
-        query = query.where((started <= end) | started.is_(None))
+    query = aquifer_tests.query(
+        started_from=start, started_until=end, published_only=call.published_only
+    )
     is_shown = publication.shows("well", wells.c.id) if call.published_only else true()
     query = query.outerjoin_from(tests, wells, (wells.c.id == tests.c.site_well_id) & is_shown)
-    return _in_box_or_nowhere(query, selection.box)
+    return query.where(in_box(selection.box)) if selection.box else query
 
 
 def _tests(call: Call, selection: Selection) -> Select[Any]:

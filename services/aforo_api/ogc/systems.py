@@ -70,8 +70,5 @@ class Area:
         return shape_of_box(self.box)
 
     def holds(self, geometry: Json | None) -> bool:
-        """A feature with no geometry is in every area."""
-        if geometry is None:
-            return True
         moved = projected(geometry, self.uri)
         return bool(moved and self._shape.intersects(shapely.geometry.shape(moved)))

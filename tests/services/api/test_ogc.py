@@ -98,16 +98,16 @@ def test_boxes_and_coordinates_in_other_systems(api):
         assert reply.json()["geometry"]["coordinates"] == approx(expected, abs=1e-3)
 
 
-def test_what_has_no_place_is_in_every_box(api):
+def test_what_has_no_place_is_in_no_box(api):
     add_wells(api, here={"x": 1, "y": 1}, there={"x": 9, "y": 9}, nowhere={})
     for name in ("here", "there", "nowhere"):
         pumping = [{"well": name, "schedule": [{"start": 0, "rate": 5}]}]
         api.ok("PUT", f"/v1/tests/{name}", {"pumping": pumping, "observed": [{"well": name}]})
     for path in (WELLS, TESTS):
-        assert ids(api, path, bbox="0,0,2,2") == ["here", "nowhere"]
-        assert api.read(path, params={"bbox": "0,0,2,2", "limit": 1})["numberMatched"] == 2
+        assert ids(api, path, bbox="0,0,2,2") == ["here"]
+        assert api.read(path, params={"bbox": "0,0,2,2", "limit": 1})["numberMatched"] == 1
         in_metres = {"bbox": "0,0,2e5,2e5", "bbox-crs": f"{EPSG}3857"}
-        assert ids(api, path, limit=1, **in_metres) == ["here", "nowhere"]
+        assert ids(api, path, limit=1, **in_metres) == ["here"]
 
 
 def test_a_crowded_box_is_not_counted(api):
@@ -160,13 +160,11 @@ def test_a_test_carries_its_fit_and_is_found_by_it(api):
     assert [ids(api, TESTS, published=value) for value in ("true", "false")] == [[], ["t"]]
     api.ok("PUT", "/v1/fits/t/published", {"version": 1})
     assert [ids(api, TESTS, published=value) for value in ("true", "false")] == [["t"], []]
-    assert ids(api, TESTS, datetime="0001-01-01T00:00:00Z/9999-12-31T23:59:59Z") == ["t", "u"]
+    assert ids(api, TESTS, datetime="0001-01-01T00:00:00Z/9999-12-31T23:59:59Z") == ["u"]
     for span in ("2026-03-03", "2026-03-03T01:00:00Z", "2026-01-01T00:00:00Z/..", "/2026-03-03"):
-        assert ids(api, TESTS, datetime=span) == ["t", "u"]  # what has no date always matches
+        assert ids(api, TESTS, datetime=span) == ["u"]
     assert (
-        ids(api, TESTS, datetime="../2026-03-02")
-        == ids(api, TESTS, datetime="2026-03-04/")
-        == ["t"]
+        ids(api, TESTS, datetime="../2026-03-02") == ids(api, TESTS, datetime="2026-03-04/") == []
     )
 
 
@@ -182,7 +180,7 @@ def test_contours_are_filtered_and_paged_across_maps(api):
     assert ids(api, CONTOURS, map="c", steady="false", published="false", version=1) == before[4:]
     assert ids(api, CONTOURS, steady="true") == []
     assert ids(api, CONTOURS, time=2) == before[2:4]
-    assert ids(api, CONTOURS, datetime="2026-01-03") == ["a.1.0", *before[2:]]  # the undated too
+    assert ids(api, CONTOURS, datetime="2026-01-03") == before[2:4]
     on_the_ring = {"bbox": "602000,6299000,603000,6301000", "bbox-crs": f"{EPSG}32719"}
     assert ids(api, CONTOURS, **on_the_ring) == ["c.1.0"]
     corners = (*TO_DEGREES(602_000, 6_299_000), *TO_DEGREES(603_000, 6_301_000))
