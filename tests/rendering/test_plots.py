@@ -4,10 +4,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from aforo.analyses import outlook
 from aforo.analyses.fit_curves import fit_curves
 from aforo.analyses.forecast import FORECAST
 from aforo.analyses.memory import MemoryRegistry
-from aforo.analyses.outlook import forecast_outlook
 from aforo.analyses.scenario import Scenario
 from tests.support import classical
 from tests.support.reports import FITS, SCENARIO, fit_run, forecast_run, yield_run
@@ -77,13 +77,16 @@ def test_a_forecast_shows_its_band_limit_and_names_as_they_are():
         assert words in shown
 
 
-def test_a_forecasts_curve_holds_its_answers_and_the_peak_between_them():
+@pytest.mark.parametrize("most_work", [0, 25])
+def test_a_forecasts_curve_holds_its_answers_and_the_peak_between_them(most_work, monkeypatch):
+    monkeypatch.setattr(outlook, "_MOST_BAND_WORK", most_work)
     run = forecast_run()
-    outlook = forecast_outlook(Scenario.of(run._version.inputs), run.result)
-    curve, point = outlook.places[0], run.result["points"][0]
-    asked = np.isin(outlook.time, run.result["times"])
+    drawn = outlook.forecast_outlook(Scenario.of(run._version.inputs), run.result)
+    curve, point = drawn.places[0], run.result["points"][0]
+    asked = np.isin(drawn.time, run.result["times"])
     assert curve.drawdown[asked] == pytest.approx(point["drawdown"])
     assert curve.band[:, asked] == pytest.approx(np.array([point["low"], point["high"]]), rel=1e-3)
+    assert np.isnan(curve.band).any() == (most_work == 0)
     assert curve.drawdown.max() == pytest.approx(point["peak"]["drawdown"])
     assert point["peak"]["drawdown"] > 1.1 * max(point["drawdown"])
 

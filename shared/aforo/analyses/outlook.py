@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from aforo.analyses.scenario import Scenario
-from aforo.hydraulics import Aquifer
+from aforo.hydraulics import Aquifer, closed_form_for
 from aforo.rendering.forecast_plot import Hydrograph, Outlook
 from aforo.types import Floats, Json, no_progress
 from aforo.wellfield.band import find_band
@@ -17,12 +17,16 @@ _EVEN_TIMES = 120
 _MOST_CHANGES = 200  # with more, a curve is sampled evenly and at its peak alone
 _MOST_ASKED = 40
 _EXACT_TERMS = 20_000
+# A band takes dozens of runs, and a client waits for the plot. Past this, only the result's own
+# band is shown, at the times that were asked for.
+_MOST_BAND_WORK = 25
 
 
 def forecast_outlook(scenario: Scenario, result: Json) -> Outlook:
     places = scenario.points + scenario.field.wells
     entries = zip(places, result["points"] + result["wells"], strict=True)
-    return _outlook(scenario, {place: entry["peak"] for place, entry in entries if entry["peak"]})
+    found = {place: entry | entry["peak"] for place, entry in entries if entry["peak"]}
+    return _outlook(scenario, found)
 
 
 def yield_scenario(inputs: Json, result: Json) -> Scenario:
@@ -41,7 +45,7 @@ def yield_outlook(scenario: Scenario, result: Json) -> Outlook:
 
 
 def _outlook(scenario: Scenario, peaks: dict[Place, Json]) -> Outlook:
-    """`peaks` give each place's greatest `drawdown` and its `time`."""
+    """`peaks` give each place's greatest `drawdown` and its `time`, and any band already found."""
 
     def urgency(place: Place) -> tuple[float, bool, float]:
         deepest, limit = peaks[place]["drawdown"], place.max_drawdown
@@ -61,9 +65,14 @@ def _outlook(scenario: Scenario, peaks: dict[Place, Json]) -> Outlook:
         return scenario.real(summed).ravel()
 
     drawdown, ends = compute(field.aquifer).reshape(len(places), -1), None
-    if doubt := scenario.doubt:
+    if (doubt := scenario.doubt) and _work(scenario) <= _MOST_BAND_WORK:
         band = find_band(field.aquifer, doubt, compute, field.resolution, no_progress)
         ends = np.array([band.low, band.high]).reshape(2, len(places), -1)
+    elif "low" in peaks[places[0]]:
+        ends = np.full((2, len(places), time.size), np.nan)
+        drawn = np.isin(scenario.times, time)
+        known = np.array([[peaks[place][end] for place in places] for end in ("low", "high")])
+        ends[:, :, np.searchsorted(time, scenario.times[drawn])] = known[:, :, drawn]
     curves = [
         Hydrograph(
             place.name,
@@ -75,6 +84,15 @@ def _outlook(scenario: Scenario, peaks: dict[Place, Json]) -> Outlook:
         for row, place in enumerate(places)
     ]
     return replace(outlook, places=curves)
+
+
+def _work(scenario: Scenario) -> float:
+    """The cost of one run, in wells that have a closed form."""
+    aquifer, work = scenario.field.aquifer, 0
+    for well in (source.well for source in scenario.field.sources):
+        has_depth = aquifer.declaration.water_table or (well.screen and aquifer.thickness)
+        work += 1 if closed_form_for(aquifer, well) else 30 if has_depth else 4
+    return work
 
 
 def _starts(scenario: Scenario, end: float) -> Floats:
@@ -94,5 +112,5 @@ def _times(scenario: Scenario, peak_times: list[float | str]) -> Floats:
     if starts.size <= _MOST_CHANGES:
         shares = np.geomspace(1e-4, 1, max(_EVEN_TIMES // starts.size, 6))
         times += [starts, (starts + np.diff(starts, append=end) * shares[:-1, None]).ravel()]
-    every = np.concatenate([*times, asked[: _MOST_ASKED + 1], [end, asked.max()]])
+    every = np.concatenate([*times, asked[:: asked.size // _MOST_ASKED + 1], [end, asked.max()]])
     return np.unique(every[(every <= end) | np.isinf(every)])

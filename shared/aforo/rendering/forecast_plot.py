@@ -1,6 +1,7 @@
 """A scenario's plots: drawdown over time with its band and limits, and a plan of the site."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -44,7 +45,10 @@ _MOST_NAMES = 30
 
 @dataclass(frozen=True, eq=False)
 class Hydrograph:
-    """One place's drawdown [m], with the two ends of its `band` if the aquifer is a fit's."""
+    """One place's drawdown [m], with the two ends of its `band` if the aquifer is a fit's.
+
+    The band is NaN at times for which it was not found.
+    """
 
     name: str
     is_well: bool
@@ -91,7 +95,8 @@ def draw_outlook(outlook: Outlook, say: Wording) -> bytes:
 
 
 def _title(place: Hydrograph, say: Wording) -> str:
-    return plain(place.name, 22) + (f" ({say('plot.in_well')})" if place.is_well else "")
+    where = f" ({say('plot.in_well')})" if place.is_well else ""
+    return textwrap.fill(plain(place.name, 60) + where, 40)
 
 
 def _over_time(outlook: Outlook, say: Wording) -> "Figure":
@@ -111,6 +116,8 @@ def _over_time(outlook: Outlook, say: Wording) -> "Figure":
         if place.band is not None:
             low, high = place.band[:, finite] * length.scale
             axes.fill_between(time, low, high, color=_BLUE, alpha=0.2, linewidth=0)
+            if np.isnan(low).any():
+                axes.vlines(time, low, high, color=_BLUE, alpha=0.3, linewidth=4)
         axes.plot(time, drawdown[finite], **_KEYS["drawdown"])
         if outlook.asked.size <= _MOST_MARKS:
             axes.plot(time[asked], drawdown[finite][asked], **_KEYS["asked"])
