@@ -16,6 +16,7 @@ from aforo.schemas.schedules import instant
 from aforo.types import Floats
 
 HOUR = 3600
+_ZONE_IN_BRACKETS = re.compile(r"\(([A-Z/]{2,8}[TZ]|[^()]+ (?:Standard|Daylight|Summer) Time)\)")
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,10 @@ class WallClock:
         usual = max(steps.max(initial=0), 4 * HOUR)
         for row in np.flatnonzero(is_midnight & (steps + DAY > min(3 * usual, 23 * HOUR)))[:1]:
             raise self._falls_back(row, "Correct it, use a 24-hour clock, or give each row a date")
-        falls = np.flatnonzero(np.diff(self.days * DAY + self.seconds) < -11 * HOUR) + 1
+        # A 12-hour clock without AM and PM falls at one o'clock, by less than at midnight.
+        is_half_day = self.seconds.min() >= HOUR and self.seconds.max() < 13 * HOUR
+        least = (4 if is_half_day else 11) * HOUR
+        falls = np.flatnonzero(np.diff(self.days * DAY + self.seconds) < -least) + 1
         falls = falls[self.days[falls] == self.days[falls - 1]]
         if falls.size and (steps < 0).sum() < 0.2 * steps.size and self.offsets is None:
             raise self._falls_back(falls[0], "Correct its date, or use a 24-hour clock")
@@ -86,7 +90,7 @@ def file_zone(sheet: Sheet, clock: WallClock) -> tzinfo | None:
     if "timezone" in sheet.options and not (zone and sheet.of_air):
         zone = named_zone(sheet.options["timezone"])
     else:
-        unknown = statement or "".join(re.findall(r"\(([A-Z]{2,3}T)\)", clock.heading))
+        unknown = statement or "".join(_ZONE_IN_BRACKETS.findall(clock.heading))
         if zone is None and unknown and clock.offsets is None:
             sheet.account.warn(
                 "unknown_zone",

@@ -6,6 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from aforo.errors import InputError
+from aforo.readers.account import line_list
+from aforo.readers.cells import Mask
 from aforo.readers.headings import Meaning, meaning, unit_in
 from aforo.readers.levels import read_levels
 from aforo.readers.loggers import logger_meaning
@@ -113,7 +115,7 @@ def times_beside(sheet: Sheet, level: Column, times: list[Column]) -> list[Colum
     return (on_the_left or blocks)[-1] if has_levels else times
 
 
-def one_level(sheet: Sheet, columns: list[Column]) -> Column:
+def one_level(sheet: Sheet, columns: list[Column], timed: Mask) -> Column:
     """Of one well's level columns, the one to read.
 
     A sheet often has the depth, and the drawdown worked out from it; a logger has its pressure,
@@ -123,14 +125,20 @@ def one_level(sheet: Sheet, columns: list[Column]) -> Column:
     if any(c.meaning.kind == "drawdown" and np.nansum(c.numbers.values) < 0 for c in columns):
         kinds.insert(-1, kinds.pop(0))  # it may be written with a minus sign, and a depth is not
     ranked = sorted(
-        columns, key=lambda c: (kinds.index(c.meaning.kind), not factor(c.meaning.unit or "", "m"))
+        columns,
+        key=lambda c: (
+            kinds.index(c.meaning.kind),
+            _is_rise(c),
+            not factor(c.meaning.unit or "", "m"),
+        ),
     )
     best = ranked[0]
+    others = [column for column in ranked[1:] if not _is_rise(column)]
     rivals = [
         column
-        for column in ranked[1:]
+        for column in others
         if column.meaning.kind == best.meaning.kind and column.meaning.unit == best.meaning.unit
-    ] or [column for column in ranked[1:] if not _follows(sheet, best, column)]
+    ] or [c for c in others if not (sheet.table.logger or _in_step(sheet, best, c, timed))]
     if rivals:
         raise InputError(
             f"Several columns could be the level: {names_of([best, *rivals])}. Choose one with "
@@ -142,18 +150,27 @@ def one_level(sheet: Sheet, columns: list[Column]) -> Column:
     return best
 
 
-def _follows(sheet: Sheet, best: Column, other: Column) -> bool:
-    is_rise = other.meaning.kind is None and mentions_recovery([other.heading])
-    return bool(sheet.table.logger) or is_rise or _in_step(sheet, best, other)
+def _is_rise(column: Column) -> bool:
+    return column.meaning.kind is None and mentions_recovery([column.heading])
 
 
-def _in_step(sheet: Sheet, best: Column, other: Column) -> bool:
+def _in_step(sheet: Sheet, best: Column, other: Column, timed: Mask) -> bool:
+    """Whether one column was worked out from the other, but for a slip or two of arithmetic."""
     try:
         first, second = (read_levels(sheet.quiet(), column).metres for column in (best, other))
     except InputError:
         return False
-    both = ~np.isnan(first + second)
-    if both.sum() < 0.9 * (~np.isnan(second)).sum() - 1 or both.sum() < 2:
+    both = np.flatnonzero(timed & ~np.isnan(first + second))
+    if both.size < 0.9 * (timed & ~np.isnan(second)).sum() - 1 or both.size < 2:
         return False
     gaps = [(first + sign * second)[both] for sign in (1, -1)]
-    return any(np.ptp(gap) <= _AGREEMENT for gap in gaps)
+    slips = min((both[np.abs(gap - np.median(gap)) > _AGREEMENT] for gap in gaps), key=len)
+    if slips.size > both.size / 10:
+        return False
+    if slips.size:
+        sheet.account.warn(
+            "columns_disagree",
+            f"{best.name!r} was read, and does not agree with {other.name!r} on "
+            f"{line_list(sheet.table.lines[slips])}. To read the other, give `level_column`.",
+        )
+    return True

@@ -13,7 +13,7 @@ from aforo.readers.headings import plain
 from aforo.readers.options import DATE_ORDERS
 from aforo.readers.sheet import Sheet
 from aforo.readers.table import Column
-from aforo.readers.zones import DAY, EPOCH
+from aforo.readers.zones import DAY, EPOCH, HOURS_AHEAD
 from aforo.types import Floats
 
 _MONTH_NAMES = (
@@ -36,6 +36,7 @@ class Moments:
     orders: frozenset[str] = _ALL_ORDERS
     marks: set[str] = field(default_factory=set)  # between the numbers of unsettled dates
     has_half_days: bool = False
+    unplaced_zones: set[str] = field(default_factory=set)  # such as CST, the name of several
 
     def days(self, order: str) -> Floats:
         """Since 1970; NaN for a date that does not exist in this order."""
@@ -106,6 +107,10 @@ def _read_time(found: Moments, alike: Alike) -> None:
     if match["utc"] or match["sign"]:
         offset = 3600 * number("zone_hours") + 60 * number("zone_minutes")
         found.offset[rows] = -offset if match["sign"] == "-" else offset
+    elif match["zone_name"] in HOURS_AHEAD:
+        found.offset[rows] = 3600 * HOURS_AHEAD[match["zone_name"]]
+    elif match["zone_name"]:
+        found.unplaced_zones.add(match["zone_name"])
 
 
 def read_days(sheet: Sheet, column: Column, moments: Moments, seconds: Floats) -> Floats:

@@ -11,10 +11,10 @@ import numpy as np
 from aforo.errors import InputError
 from aforo.readers.barometer import Air, air_from_column, covered
 from aforo.readers.parts import Part
-from aforo.readers.senses import check_direction, level_kind, timed_as_recovery
+from aforo.readers.senses import check_direction, check_timing, level_kind, timed_as_recovery
 from aforo.readers.series import Series, in_order
 from aforo.readers.sheet import Sheet
-from aforo.readers.static import given_static, static_from_readings, warn_if_not_at_rest
+from aforo.readers.static import check_at_rest, given_static, static_from_readings
 from aforo.readings import Readings
 from aforo.schemas.schedules import MAX_DAYS
 from aforo.types import Floats, Json
@@ -60,7 +60,7 @@ def to_drawdown(part: Part, timed: Series, air: Air | None, earlier: Json | None
         lowering = lowering - slope * series.days
     if static is not None:
         at_rest = sign * static
-        warn_if_not_at_rest(sheet, series.days, lowering - at_rest)
+        check_at_rest(sheet, series.days, lowering - at_rest)
     elif at_rest is None:
         at_rest = 0.0 if kind == "drawdown" else static_from_readings(part, series, lowering)
     if kind != "drawdown":
@@ -69,7 +69,8 @@ def to_drawdown(part: Part, timed: Series, air: Air | None, earlier: Json | None
     if at_rest:  # a difference of two levels has noise in its last digits
         drawdown = np.round(drawdown, 10)
     check_size(sheet.table.lines[series.rows], series.days, drawdown, "line")
-    check_direction(sheet, series.days, drawdown)
+    check_direction(part, series, drawdown)
+    check_timing(part, series.days)
     return Readings(series.days + 0.0, drawdown + 0.0)  # -0.0 would have another digest
 
 

@@ -10,6 +10,7 @@ from aforo.readers import loggers, markup, splitting, workbook
 from aforo.readers.account import Account, quoted
 from aforo.readers.batches import batches_of_rows, batches_of_text
 from aforo.readers.cells import tidy
+from aforo.readers.companions import join_companions
 from aforo.readers.decoding import check_size, decode
 from aforo.readers.setting import Setting
 from aforo.readers.splitting import Row
@@ -34,6 +35,7 @@ def open_table(
     else:
         table = _from_text(data, options, account)
     table.logger = table.logger or loggers.find_make(table)
+    join_companions(table, options)
     account.record(logger=table.logger, separator=table.separator, heading_line=table.heading_line)
     return table
 

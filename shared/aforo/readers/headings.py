@@ -52,13 +52,16 @@ _LEVEL_KINDS = {
     "pressure": _any_of("pres press pressure presion pressao pression druck druk psia p_?abs"),
 }
 _BARE_HEAD = _any_of("heads? carga waterhoogte drukhoogte")
-BARE_DEPTH = _any_of("depths? prof profundidad(es?)? profondeur tiefe")
+_BARE_DEPTH = _any_of("depths? prof profundidad(es?)? profondeur tiefe")
 LEVEL = _any_of(
     "(water)?levels? lvl wl gwl nivel(es)? niveis niveau stage altura height waterstand "
     "wasserstand pegel"
 )
 RECOVERY = _any_of("recover* recupera* residual ascenso remontee t' s'")
-STATIC = _any_of("static estatic[oa] swl ne n_e rest_(water_)?level initial_(water_)?level")
+STATIC = _any_of(
+    "static estatic[oa] swl ne n_e (rest|initial)_(water_)?level "
+    "nivel_(inicial|natural|(de|en|em)_repou?so)"
+)
 _SINCE_STOP = _any_of("stop* ceased shut* off parada paro detencion cese desliga* t'")
 _ELAPSED = _any_of("elapsed transcurrido decorrido acum* cumul* since desde duration duracion et")
 _CLOCK = _any_of(
@@ -73,13 +76,13 @@ _ROLES = {
         "rates? discharge flow(rate)? yield pumpage caudal(es)? gasto vazao debit descarga"
     ),
     "level": re.compile(
-        "|".join(p.pattern for p in [*_LEVEL_KINDS.values(), _BARE_HEAD, BARE_DEPTH, LEVEL])
+        "|".join(p.pattern for p in [*_LEVEL_KINDS.values(), _BARE_HEAD, _BARE_DEPTH, LEVEL])
     ),
 }
 _OTHER = _any_of(
     "temp temperat* tob[12] cond conduct* condut* salin* batter* bateria volt* turbid* oxygen "
     "densi* specific especific[oa] ratio log log10 ln sqrt raiz deriv* error rounded interval* "
-    "delta incre* parcial partial dt t_t'? s_q q_s quality flag status ref_water"
+    "delta incre* parcial partial dt t_t'? t_r2 r2_t s_q q_s quality flag status ref_water"
 )
 # These too, unless they only qualify a level, as in "Drawdown at a distance of 30 m".
 _BESIDE = _any_of(
@@ -145,8 +148,8 @@ def level_unit(word: str) -> str | None:
     >>> level_unit("feet"), level_unit("cmh2o"), level_unit("mbd"), level_unit("mbar")
     ('ft', 'cm', 'm', 'mbar')
     """
-    if word == "mbar":
-        return word
+    if word in ("mbar", "mb"):
+        return "mbar"
     match = _QUALIFIED.fullmatch(word)
     word = match[1] if match else _SPELLINGS.get(word, word)
     return next((unit for unit in _LEVEL_UNITS if factor(word, unit) == 1), None)
@@ -247,6 +250,14 @@ def _without_a_name(heading: str, words: str) -> Meaning:
     return Meaning("well") if _WELL.search(words) and not length else Meaning(unit=length)
 
 
+def is_bare_depth(heading: str) -> bool:
+    """Whether `heading` says "depth", and not if that of the water or of a sensor under it."""
+    words = plain(heading)
+    return bool(_BARE_DEPTH.search(words)) and not any(
+        form.search(words) for form in _LEVEL_KINDS.values()
+    )
+
+
 def _time_kind(words: str) -> str | None:
     if _SINCE_STOP.search(words):
         return "stop"
@@ -259,6 +270,6 @@ def _level_kind(words: str) -> str | None:
     for kind, form in _LEVEL_KINDS.items():
         if form.search(words):
             return kind
-    if BARE_DEPTH.search(words):
+    if _BARE_DEPTH.search(words):
         return None if "water depth" in words else "depth"
     return "head" if _BARE_HEAD.search(words) else None

@@ -4,17 +4,21 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from aforo.readers.headings import BARE_DEPTH, Meaning, level_unit, meaning, plain
+from aforo.readers.headings import Meaning, is_bare_depth, level_unit, meaning, plain
 from aforo.readers.splitting import Row
 from aforo.readers.table import Column, Table
 
 CHANNEL_FILE = "Data file for DataLogger"  # opens Van Essen's mon and csv, and Solinst's lev
 
 _MAKES = {
-    "solinst": re.compile(r"(?im)^serial.number.*\n(.*\n)?project.id|^\[instrument info"),
+    "solinst": re.compile(
+        r"(?im)^(serial.number|n.mero de s.rie).*\n(.*\n)?(project.id|id.* pro[jy])"
+        r"|^\[instrument info"
+    ),
     "diver": re.compile(rf"{CHANNEL_FILE}|\[Logger settings\]"),
     "in-situ": re.compile(
-        r"Win-?Situ|VuSitu|HydroVu|In-Situ,? Inc|(Device|Location|Log File|Instrument) Properties"
+        r"Win-?Situ|VuSitu|HydroVu|In-Situ,?\s+Inc"
+        r"|(Device|Location|Log File|Instrument) Properties"
     ),
     "hobo": re.compile(r"LGR S/N|Plot Title|Date Time[, -]+GMT|Date-Time \("),
     "keller": re.compile(r"\bTOB1\b"),
@@ -27,7 +31,8 @@ _KELLER_CHANNELS = {
     "t": ("other", None),
 }
 _STATED_UNIT = re.compile(
-    r"(?i)\b(?:unit|offset|range|reference)(?: level)?[\s:=]+(?:[-+\d.,]+\s+)*([^\s\d]\S*)"
+    r"(?i)\b(?:unit[eé]?|unidade?|offset|range|reference)(?: level)?"
+    r"[\s:=]+(?:[-+\d.,]+\s+)*([^\s\d]\S*)"
 )
 
 
@@ -92,13 +97,12 @@ def logger_meaning(table: Table, column: Column) -> Meaning:
     if said.kind is None:
         # Sensors measure upward. A Levelogger is sealed, and calls its pressure LEVEL.
         return replace(said, kind="pressure" if table.logger == "solinst" else "head")
-    if said.kind == "depth" and meaning(BARE_DEPTH.sub("level", words)).kind is None:
-        return said if "depth to" in words else replace(said, kind="head")  # the sensor's own depth
-    return said
+    return replace(said, kind="head") if is_bare_depth(heading) else said  # the sensor's own depth
 
 
 def _unit_above(preamble: list[str], channel: str) -> str:
     """Solinst's CSV lists each channel above the table, with its unit in one of several forms."""
-    starts = [at for at, text in enumerate(preamble) if text.casefold() == channel.casefold()]
+    names = [plain(text).removeprefix("identification ") for text in preamble]
+    starts = [at for at, name in enumerate(names) if name == plain(channel)]
     match = _STATED_UNIT.search("\n".join(preamble[starts[-1] :][:5])) if starts else None
     return match[1] if match and level_unit(plain(match[1])) else ""

@@ -11,7 +11,7 @@ from aforo.readers.headings import LEVEL, plain
 from aforo.readers.levels import Levels, read_levels
 from aforo.readers.owners import columns_by_well, rows_by_well, well_column
 from aforo.readers.sheet import Sheet, names_of
-from aforo.readers.stacks import footer_start, refuse_other_headings, wells_by_title
+from aforo.readers.stacks import footer_start, refuse_other_headings, unfold, wells_by_title
 from aforo.readers.table import Column
 from aforo.readers.times import Times, read_times, time_columns
 from aforo.readers.titles import mentions_recovery
@@ -35,6 +35,7 @@ class Part:
 
 def read_parts(sheet: Sheet, well: str | None, every_well: bool) -> dict[str | None, list[Part]]:
     """The parts of `well`, or of `every_well` of the test. With neither, whatever the sheet has."""
+    unfold(sheet.table)
     label_columns(sheet)
     times = time_columns(sheet)
     levels = level_columns(sheet, times)
@@ -78,7 +79,10 @@ def _stages(
             "with `level_column`, or head each with its well's id.",
             "level_column",
         )
-    return stages
+    # A recovery that has only depths needs the pumping's, where the level at rest is.
+    (first_times, first), kinds = stages[0], {column.meaning.kind for column in later}
+    alike = [] if "drawdown" in kinds else [c for c in first if c.meaning.kind in kinds]
+    return [(first_times, alike or first), stages[1]]
 
 
 def _parts(
@@ -97,7 +101,7 @@ def _parts(
         if own_times[0] not in known:
             known[own_times[0]] = read_times(sheet, own_times)
         all_times, branch = known[own_times[0]], sheet.branch()
-        column = one_level(branch, own)
+        column = one_level(branch, own, all_times.known)
         values = read_levels(branch, column)
         branch.account.record(level_column=column.name, level_unit=values.unit)
         refuse_other_headings(sheet, own_times, column)

@@ -3,12 +3,14 @@
 import numpy as np
 
 from aforo.errors import InputError
-from aforo.readers.headings import meaning
+from aforo.readers.headings import is_bare_depth, meaning
 from aforo.readers.parts import Part
 from aforo.readers.series import Series, from_stop
 from aforo.readers.sheet import Sheet
 from aforo.readers.titles import mentions_recovery
 from aforo.types import Floats
+
+_LONG_AFTER = 20  # d: less than a day and month changing places make
 
 
 def _net_change(values: Floats) -> float:
@@ -26,6 +28,14 @@ def _is_called_recovery(part: Part) -> bool:
     table = part.sheet.table
     sheet_name = part.sheet.account.read_as.get("sheet", "")
     return mentions_recovery([*table.preamble, part.column.heading, sheet_name])
+
+
+def _may_be_recovery(part: Part) -> bool:
+    """Whether the test has a stop, and nothing rules out that the times begin there."""
+    sheet, times = part.sheet, part.times
+    is_settled = "time_from" in sheet.options or {"time_from", "stages"} & {*sheet.account.read_as}
+    is_dated = times.elapsed is None and times.clock and times.clock.has_dates
+    return bool(sheet.setting.stop) and not is_settled and not is_dated
 
 
 def level_kind(part: Part, series: Series, static: float | None) -> str:
@@ -55,6 +65,10 @@ def _kind_by_movement(part: Part, series: Series, static: float | None) -> str:
         # A whole test turns at the stop. A long recovery, timed from the stop, does not.
         if goes_past_stop and change * (series.metres[-1] - pumped[-1]) > 0:
             change = 0
+        # A height that falls until the end looks just like a depth that recovers from the stop.
+        falls_to_the_end = change * sheet.setting.direction < 0 and not goes_past_stop
+        if falls_to_the_end and series.days[0] == 0 and _may_be_recovery(part):
+            change = 0
     elif _starts_from_nothing(part, pumped):
         return "drawdown"
     if not change * sheet.setting.direction or mentions_recovery([part.column.heading]):
@@ -78,8 +92,7 @@ def _starts_from_nothing(part: Part, pumped: Floats) -> bool:
 def timed_as_recovery(part: Part, series: Series, sign: int) -> Series:
     """Levels that only come back while the pump is said to run were timed from its stop."""
     sheet, read_as = part.sheet, part.sheet.account.read_as
-    is_settled = "time_from" in sheet.options or "time_from" in read_as or "stages" in read_as
-    if is_settled or part.times.elapsed is None or not sheet.setting.stop or series.days[0] < 0:
+    if not _may_be_recovery(part) or series.days[0] < 0:
         return series
     if (read_as.get("time_column"), read_as["level_column"]) == ("time_d", "drawdown_m"):
         return series  # as Aforo exports them
@@ -90,7 +103,7 @@ def timed_as_recovery(part: Part, series: Series, sign: int) -> Series:
         return series
     if is_drawdown and pumped[0] <= abs(pumped[-1]):  # drawdown written with a minus sign
         return series
-    if _is_called_recovery(part):
+    if _is_called_recovery(part) and part.times.elapsed is not None:
         return from_stop(sheet, series)
     raise InputError(
         "The water only comes back while the test's pump runs. If this is a recovery timed from "
@@ -100,19 +113,48 @@ def timed_as_recovery(part: Part, series: Series, sign: int) -> Series:
     )
 
 
-def check_direction(sheet: Sheet, days: Floats, drawdown: Floats) -> None:
-    moved = sheet.setting.direction * drawdown[days > 0]
-    if moved.size >= 3 and moved.sum() < -0.9 * np.abs(moved).sum():
-        taken = sheet.setting.direction > 0
-        sheet.account.warn(
-            "wrong_direction",
-            f"The water {'rises' if taken else 'falls'} although the test "
-            f"{'takes water out' if taken else 'puts water in'}. Check `level_kind`, "
-            "`static_level` and `time_from`. For drawdown written with a minus sign, give "
-            "`level_kind=head` and `static_level=0 m`.",
+def check_direction(part: Part, series: Series, drawdown: Floats) -> None:
+    sheet = part.sheet
+    moved = sheet.setting.direction * drawdown[series.days > 0]
+    if moved.size < 3 or moved.sum() >= -0.9 * np.abs(moved).sum():
+        return
+    taken = sheet.setting.direction > 0
+    fault = (
+        f"The water {'rises' if taken else 'falls'} although the test "
+        f"{'takes water out' if taken else 'puts water in'}."
+    )
+    if "level_kind" not in sheet.options and _may_be_a_height(part, series):
+        raise InputError(
+            f"{part.column.name!r} was read as a depth to water. {fault} If it is the water's "
+            "height over a sensor, or a depth with a minus sign, give `level_kind=head`. If not, "
+            "give `level_kind=depth`, and check `static_level` and `time_from`.",
+            "level_kind",
         )
-    if not (days > 0).any():
+    sheet.account.warn(
+        "wrong_direction",
+        f"{fault} Check `level_kind`, `static_level` and `time_from`. For drawdown written with a "
+        "minus sign, give `level_kind=head` and `static_level=0 m`.",
+    )
+
+
+def _may_be_a_height(part: Part, series: Series) -> bool:
+    if part.column.meaning.kind != "depth":
+        return False
+    return is_bare_depth(part.column.heading) or bool((series.metres < 0).all())
+
+
+def check_timing(part: Part, days: Floats) -> None:
+    """A wrong date or zone may put all the readings outside the test."""
+    sheet = part.sheet
+    late = days[0] - (sheet.setting.stop or 0)
+    if days[-1] <= 0:
         sheet.account.warn(
             "before_the_start",
             "No reading is later than the start of the test. Check `started_at` and the time zone.",
+        )
+    elif part.times.elapsed is None and late > max(_LONG_AFTER, days[-1] - days[0]):
+        sheet.account.warn(
+            "long_after_the_start",
+            f"The first reading is {days[0]:,.0f} days after the start of the test. Check "
+            "`started_at` and `date_order`.",
         )

@@ -161,7 +161,16 @@ def in_order(sheet: Sheet, series: Series, advice: str = "") -> Series:
         )
     if repeats.any():
         sheet.account.record(repeated_rows=int(repeats.sum()))
-    return series.take(np.concatenate([[True], ~repeats]))
+    series = series.take(np.concatenate([[True], ~repeats]))
+    # A few rows out of place may be slips. Many are a sheet that was sorted another way.
+    misplaced = series.rows[np.flatnonzero(np.diff(series.rows) < 0)]
+    if 0 < misplaced.size < series.rows.size / 5:
+        sheet.account.warn(
+            "out_of_order",
+            "Some rows were out of order, and were sorted by time. Check the times at and just "
+            f"above {line_list(np.sort(sheet.table.lines[misplaced]))}.",
+        )
+    return series
 
 
 def _stamps_are_rounded(sheet: Sheet, series: Series, clashes: Indices) -> bool:

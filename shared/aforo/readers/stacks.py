@@ -1,4 +1,9 @@
-"""Tables under one another: a page's repeated headings, another well's, or a table of results."""
+"""Tables under one another: a page's repeated headings, another well's, or a table of results.
+
+A table that goes on beside itself, as on a printed form, is put under itself too.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -6,11 +11,31 @@ from aforo.errors import InputError
 from aforo.readers.cells import TEXT, Cells, Indices, content
 from aforo.readers.headings import meaning, plain
 from aforo.readers.sheet import Sheet
-from aforo.readers.table import Column
+from aforo.readers.table import Column, Table
 
 _MOST_HEADINGS = 2000
 _LONGEST_FOOTER = 10  # rows
 _LONGEST_TITLE = 4  # rows
+
+
+def unfold(table: Table) -> None:
+    """Join blocks of columns with the same headings, if each one's times follow the last's."""
+    columns = [column for column in table.columns if column.heading]
+    headings = [(column.group, column.heading) for column in columns]
+    width = len(set(headings))
+    if width == len(headings) or headings != headings[:width] * (len(headings) // width):
+        return
+    alike = [columns[at::width] for at in range(width)]
+    for same in (same for same in alike if meaning(same[0].heading).role == "time"):
+        times = np.concatenate([column.numbers.values for column in same])
+        is_filled = all(column.cells.content == "number" for column in same)
+        if is_filled and (np.diff(times[~np.isnan(times)]) > 0).all():
+            table.lines = np.tile(table.lines, len(same))
+            table.columns = [
+                replace(own[0], cells=Cells(np.concatenate([c.cells.texts for c in own])))
+                for own in alike
+            ]
+            return
 
 
 def _rows_of_words(time: Column, level: Column) -> list[int]:
@@ -34,9 +59,23 @@ def footer_start(sheet: Sheet, time: Column, level: Column) -> int | None:
         is_apart = lines[row] > lines[row - 1] + 1 or not level.cells.filled[row - 1]
         is_named = meaning(time.cells.texts[row]).role is not None
         is_units = _is_heading(time, row - 1) if time.cells.filled[row - 1] else False
-        if (is_apart or is_named) and not _is_heading(time, row) and not is_units:
+        is_other_table = (is_apart or is_named) and not _is_heading(time, row) and not is_units
+        if is_other_table and not _carries_on(time, level, row):
             return row
     return None
+
+
+def _carries_on(time: Column, level: Column, row: int) -> bool:
+    """Whether the rows under some words go on from those above, so that these are a remark."""
+    readings = np.flatnonzero(~np.isnan(level.numbers.values) & time.cells.filled)
+    above, below = (
+        level.numbers.values[rows] for rows in np.split(readings, [readings.searchsorted(row)])
+    )
+    if not above.size or not below.size:
+        return False
+    is_near = abs(below[0] - above[-1]) <= 0.5 * np.ptp(above)
+    is_headed = meaning(time.cells.texts[row]).unit or meaning(level.cells.texts[row]).unit
+    return bool(below.size >= 3 or is_near) and not is_headed
 
 
 def refuse_other_headings(sheet: Sheet, times: list[Column], level: Column) -> None:

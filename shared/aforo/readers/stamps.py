@@ -20,6 +20,9 @@ def read_clock(sheet: Sheet, columns: list[Column], fractions: list[Column]) -> 
         dated = [column for column in dated if column.cells.content == "stamp"] or dated
         # Some exports give local time and UTC side by side.
         dated = [column for column in dated if "UTC" in column.heading] or dated
+        # A workbook may hold one stamp twice, shown once as its date and once as its time.
+        if all(np.array_equal(dated[0].cells.texts, other.cells.texts) for other in dated[1:]):
+            dated = dated[:1]
     for rivals in (dated, timed):
         if len(rivals) > 1:
             raise several_times(rivals)
@@ -28,6 +31,10 @@ def read_clock(sheet: Sheet, columns: list[Column], fractions: list[Column]) -> 
     sheet.account.record(time_column=" + ".join(column.name for column in used))
     moments = read_moments(used[-1].cells)
     seconds, offsets = moments.seconds, _offsets(sheet, moments)
+    if moments.unplaced_zones:
+        heading += f" ({'/'.join(sorted(moments.unplaced_zones))})"
+    if timed and (seconds > DAY).any() and (np.diff(seconds[~np.isnan(seconds)]) >= 0).all():
+        seconds[seconds >= DAY] %= DAY  # a spreadsheet adds up past 24:00, and shows the rest
     seconds[(seconds > DAY) | (seconds < 0)] = np.nan
     if not dated:
         days = np.full(lines.size, np.nan)
@@ -52,7 +59,7 @@ def read_clock(sheet: Sheet, columns: list[Column], fractions: list[Column]) -> 
 
 def _offsets(sheet: Sheet, moments: Moments) -> Floats | None:
     zoned = ~np.isnan(moments.offset)
-    if not zoned.any():
+    if moments.unplaced_zones or not zoned.any():
         return None
     wrong = (~zoned & ~np.isnan(moments.seconds)) | (np.abs(moments.offset) > 14 * HOUR)
     if wrong.any():

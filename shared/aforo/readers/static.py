@@ -3,7 +3,8 @@
 import numpy as np
 
 from aforo.errors import InputError
-from aforo.readers.headings import metres_in
+from aforo.readers.cells import content
+from aforo.readers.headings import STATIC, metres_in, plain
 from aforo.readers.levels import read_levels
 from aforo.readers.options import split_level
 from aforo.readers.parts import Part
@@ -14,6 +15,7 @@ from aforo.types import Floats, Json
 
 _WINDOW = 10 / 1440  # d
 _MOST_READINGS = 31
+_MOST_NOTES = 10
 _NOTICEABLE = 0.02  # of the greatest drawdown
 
 
@@ -83,8 +85,16 @@ def _stated(part: Part, kind: str | None) -> float | None:
             values = read_levels(sheet.quiet(**options), column).metres[part.rows]
             if np.unique(values[~np.isnan(values)]).size == 1:
                 return float(np.nanmax(values))
-    stated = stated_static(sheet.table.preamble)
-    if stated and has_one_well and "well_column" not in sheet.account.read_as:
+    if "well_column" in sheet.account.read_as:
+        return None
+    notes = _rows_without_a_time(part)
+    for row, cells in notes.items():
+        labels = [cell for cell in cells if not content(cell)]
+        is_own = not np.isnan(part.column.numbers.values[row])
+        if is_own and labels and STATIC.search(plain(labels[0])):
+            return float(read_levels(sheet.quiet(), part.column).metres[row])
+    stated = stated_static([*sheet.table.preamble, *map("\t".join, notes.values())])
+    if stated and has_one_well:
         value, unit, stated_kind = stated
         metres = value * (metres_in(unit or part.levels.unit) or np.nan)
         levels = part.levels.metres
@@ -93,6 +103,18 @@ def _stated(part: Part, kind: str | None) -> float | None:
         if is_near or (kind or "") == (stated_kind or "depth"):
             return metres
     return None
+
+
+def _rows_without_a_time(part: Part) -> dict[int, list[str]]:
+    """The cells of the first and last such rows, where a sheet may note its static level."""
+    table = part.sheet.table
+    is_note = np.ones(table.lines.size, dtype=bool)
+    is_note[part.rows] = False
+    rows = np.flatnonzero(is_note)
+    return {
+        int(row): [text[:300] for column in table.columns[:50] if (text := column.cells.texts[row])]
+        for row in (*rows[:_MOST_NOTES], *rows[-_MOST_NOTES:])
+    }
 
 
 def _at_rest(sheet: Sheet, days: Floats) -> slice:
@@ -115,7 +137,13 @@ def static_from_readings(part: Part, series: Series, levels: Floats) -> float:
             "static_level",
         )
     sheet.account.record(static_from="readings")
-    static = float(np.median(before))
+    static, later = float(np.median(before)), levels[window.stop :]
+    if static == 0 and later.size > 2 and abs(later[0]) > 3 * np.ptp(later) > 0:
+        raise InputError(
+            f"The level is 0 at time zero and then {abs(later[0]):g} m, so that 0 seems to be no "
+            "reading. Give `static_level`, or if these are drawdowns `level_kind=drawdown`.",
+            "static_level",
+        )
     if np.ptp(before) > max(0.02, 5 * _NOTICEABLE * np.abs(levels[window.start :] - static).max()):
         sheet.account.warn(
             "not_at_rest",
@@ -125,11 +153,21 @@ def static_from_readings(part: Part, series: Series, levels: Floats) -> float:
     return static
 
 
-def warn_if_not_at_rest(sheet: Sheet, days: Floats, drawdown: Floats) -> None:
+def check_at_rest(sheet: Sheet, days: Floats, drawdown: Floats) -> None:
+    """A static level in a title may be another well's or another day's: the readings show it."""
     before = drawdown[_at_rest(sheet, days)]
-    if before.size and abs(np.median(before)) > max(0.02, _NOTICEABLE * np.abs(drawdown).max()):
-        sheet.account.warn(
-            "not_at_rest",
-            f"By the static level, the drawdown at time zero is already {np.median(before):.3g} m. "
-            "Check `static_level`.",
+    gap, greatest = float(np.median(before)) if before.size else 0, np.abs(drawdown).max()
+    if abs(gap) <= max(0.02, _NOTICEABLE * greatest):
+        return
+    if sheet.account.read_as["static_from"] == "file" and abs(gap) > 10 * _NOTICEABLE * greatest:
+        raise InputError(
+            f"The static level that the file states is {abs(gap):.3g} m from its level at time "
+            "zero. Say which holds with `static_level`. If the times count from the pump's stop, "
+            "give `time_from=stop`.",
+            "static_level",
         )
+    sheet.account.warn(
+        "not_at_rest",
+        f"By the static level, the drawdown at time zero is already {gap:.3g} m. "
+        "Check `static_level`.",
+    )

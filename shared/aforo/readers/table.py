@@ -142,10 +142,16 @@ def _merged(rows: list[list[str]]) -> list[str]:
     """One heading a column. A cell merged over several columns is written in the first alone."""
     headings, spanning = [], ""
     for top, *lower in zip_longest(*rows, fillvalue=""):
-        is_spanned = any(lower) and meaning(" ".join(lower)).role is None
+        role = meaning(" ".join(lower)).role
+        is_spanned = any(lower) and (role is None or (role == "level" and _is_a_well(spanning)))
         spanning = top or (spanning if is_spanned else "")
         headings.append(" ".join(filter(None, [spanning, *lower]))[:_LONGEST_HEADING])
     return headings
+
+
+def _is_a_well(text: str) -> bool:
+    role = meaning(text).role
+    return role == "well" or (role is None and any(map(str.isdigit, text)))
 
 
 def read_table(head: list[Row], header: Header | None, rest: Iterable[Batch]) -> Table:

@@ -12,6 +12,7 @@ from aforo.readers.clocks import HOUR, WallClock, start_of
 from aforo.readers.dates import read_moments
 from aforo.readers.decimals import decimal_values
 from aforo.readers.headings import time_unit
+from aforo.readers.levels import no_data_marks
 from aforo.readers.sheet import Sheet
 from aforo.readers.stamps import read_clock, serial_days, several_times
 from aforo.readers.table import Column
@@ -142,14 +143,17 @@ def _looks_elapsed(sheet: Sheet, column: Column, is_called_clock: bool) -> bool:
     seconds = moments.seconds[~np.isnan(moments.seconds)]
     if moments.has_half_days or not seconds.size:
         return False
-    if seconds.max() > DAY or seconds.min() < 0 or column.meaning.unit in ("min", "mm:ss"):
+    if seconds.min() < 0 or column.meaning.unit in ("min", "mm:ss"):
         return True
-    start = start_of(sheet)
+    start, passes_a_day = start_of(sheet), bool(seconds.max() > DAY)
+    if passes_a_day and not HOUR < seconds[0] <= DAY:
+        return True
     if start is None:
-        return bool(seconds[0] <= HOUR) and not is_called_clock
+        return (passes_a_day or bool(seconds[0] <= HOUR)) and not is_called_clock
     begun = start.time() if isinstance(start, datetime) else start
     after = (seconds[0] - HOUR * begun.hour - 60 * begun.minute + DAY / 2) % DAY - DAY / 2
     as_clock, as_elapsed = abs(after) <= 2 * HOUR, seconds[0] <= HOUR
+    as_elapsed |= passes_a_day and not is_called_clock
     is_open = as_elapsed and not as_clock if is_called_clock else as_clock == as_elapsed
     if is_open and after != seconds[0]:
         raise InputError(
@@ -183,6 +187,7 @@ def _days(sheet: Sheet, column: Column) -> Floats:
     if column.cells.content == "clock":
         return _durations(sheet, column, unit)
     values = decimal_values(sheet.table, column, unit, sheet.options, sheet.account)
+    values[(values < -1000) & no_data_marks(values)] = np.nan
     size = factor(unit, "d") if unit else None
     sized = column.numbers.sized(values, size, lambda word: factor(time_unit(word) or "", "d"))
     if sized is None:

@@ -1,19 +1,25 @@
 """What the rows above a table state: the static level, the start, and units."""
 
+import math
 import re
+from collections.abc import Iterator
 from datetime import time
 
+from aforo.readers.cells import Cells, as_texts
 from aforo.readers.headings import RECOVERY, STATIC, meaning, plain, unit_in
+from aforo.readers.numbers import read_numbers
 
 _START = re.compile(r"\b(start\w*|inicio|comienzo|arranque|pump on)\b")
 _CLOCK = re.compile(r"(?<![\d:])(\d\d?):(\d\d)(?::(\d\d))?(?![\d:])(?: ?([ap])\.? ?m\b)?", re.I)
-_NUMBER = re.compile(r"(?<![\w.,/-])(-?\d{1,4}(?:[.,]\d+)?)(?![\d.,/:]\d|\d)")
+_NUMBER = re.compile(r"(?<![\w,/-])(?<!\d\.)-?\d{1,4}(?:[.,]\d{1,9}){0,2}(?![.,/-]?\d)")
 _LABELLED = re.compile(r"[^\t;]*[^\W\d_][^\t;]*(?:\t[-\d][^\t;]*(?:\t[^\W\d_]{1,6}(?=\t|$))?)?")
 
 
 def _statements(preamble: list[str]) -> list[str]:
     """Each label with its value, be that in the same cell or the next."""
-    return [found for row in preamble for found in _LABELLED.findall(row)]
+    # In a file of commas, the one in "Static level: 12,35" cut the number in two.
+    rows = (re.sub(r"([:=]\s?\d+)\t(?=\d+(?![\d,/:-]))", r"\1,", row) for row in preamble)
+    return [found for row in rows for found in _LABELLED.findall(row)]
 
 
 def stated_static(preamble: list[str]) -> tuple[float, str | None, str | None] | None:
@@ -23,16 +29,31 @@ def stated_static(preamble: list[str]) -> tuple[float, str | None, str | None] |
     (12.35, 'm', None)
     """
     found = set()
-    for text in _statements(preamble):
-        for number in _NUMBER.finditer(text):
-            label = re.split(r"\d[^\W\d_]* ?\S*[,.] ", text[: number.start()])[-1]
+    for text in (text for text in _statements(preamble) if STATIC.search(plain(text))):
+        for label, value, after in _measures(text):
             if STATIC.search(" ".join(plain(label).split()[-7:])):
-                after = " ".join(text[number.end() :].split()[:1])
                 unit = unit_in(after, "level") or unit_in(label, "level")
                 kind = meaning(f"level {STATIC.sub('', plain(label))} {after}").kind
-                found.add((float(number[1].replace(",", ".")), unit, kind))
-                break
+                found.add((value, unit, kind))
     return found.pop() if len(found) == 1 else None
+
+
+def _measures(text: str) -> Iterator[tuple[str, float, str]]:
+    """Each length in `text`, between its label and the word after it.
+
+    >>> list(_measures("Pozo 12 at 7:55: 1,203.5 ft, 2 km away"))
+    [('Pozo 12 at ', 1203.5, 'ft,')]
+    """
+    text, start = re.sub(r"(?<!\d)\d\d?(:\d\d)+", "", text), 0
+    for number in _NUMBER.finditer(text):
+        *earlier, last = re.split(r"[:=\t][:=\s]*", text[start : number.start()])
+        after = " ".join(text[number.end() :].split()[:1])
+        is_set_off = bool(earlier) and not plain(last)
+        has_decimals = not number[0].isdigit() and after != "km"
+        value = read_numbers(Cells(as_texts([number[0]]))).values[0]
+        if (is_set_off or has_decimals or unit_in(after, "level")) and not math.isnan(value):
+            yield earlier[-1] if is_set_off else last, float(value), after
+            start = number.end()
 
 
 def stated_start(preamble: list[str]) -> time | None:

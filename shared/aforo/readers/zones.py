@@ -14,15 +14,18 @@ EPOCH = datetime(1970, 1, 1)
 
 _OFFSET = r"(?P<sign>[-+]) ?(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?(?::00)?(?!\d)"
 _AFTER_UTC = re.compile(rf"\b(?:UTC|GMT)(?: ?{_OFFSET}|\b)", re.IGNORECASE)
+_TIMES_ARE_IN = re.compile(r"(?i)\b(?:times|timestamps|horas|horarios?)\b(?: [^\W\d]+){0,3} ")
 _BARE = re.compile(_OFFSET)
 _LABEL = re.compile(
     r"(?i)\b(?:time ?zone|zona horaria|[hf]uso(?: hor.rio)?|zeitzone|(?:time|utc) offset)\b"
     r"[\s:=;,]*(.*)"
 )
 # CST, BST and IST are left out: each is the name of several zones.
-_HOURS_OF = {"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
-_HOURS_OF |= {"AKST": -9, "AKDT": -8, "HST": -10, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2}
-_HOURS_OF |= {"BRT": -3, "CLT": -4, "CLST": -3, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
+HOURS_AHEAD = {"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+HOURS_AHEAD |= {"AKST": -9, "AKDT": -8, "HST": -10, "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2}
+HOURS_AHEAD |= {"BRT": -3, "CLT": -4, "CLST": -3, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
+HOURS_AHEAD |= {"ART": -3, "UYT": -3, "BOT": -4, "PET": -5, "COT": -5, "WET": 0, "WEST": 1}
+HOURS_AHEAD |= {"EET": 2, "EEST": 3, "SAST": 2, "EAT": 3, "AWST": 8, "JST": 9}
 # As Windows names them in a logger's export, or as a pair of abbreviations.
 _REGIONS = {
     r"(?<![\w.] )Eastern (Standard|Daylight)|EST/EDT|EDT/EST": "America/New_York",
@@ -30,9 +33,15 @@ _REGIONS = {
     r"US Mountain (Standard|Daylight)": "America/Phoenix",
     r"(?<![\w.] )Mountain (Standard|Daylight) Time(?! \(Mex)|MST/MDT|MDT/MST": "America/Denver",
     r"(?<![\w.] )Pacific (Standard|Daylight)|PST/PDT|PDT/PST": "America/Los_Angeles",
-    r"Pacific SA": "America/Santiago",
+    r"Pacific SA|Chile": "America/Santiago",
+    r"SA Pacific|Pacífico\W+(de )?Sudamérica": "America/Bogota",
+    r"E\. South America|Bras[ií]lia|oficial do Brasil": "America/Sao_Paulo",
+    r"Argentina (Standard|Daylight)|de Argentina": "America/Argentina/Buenos_Aires",
+    r"Central (Standard|Daylight) Time \(Mex|central \(México": "America/Mexico_City",
+    r"AUS Eastern": "Australia/Sydney",
+    r"New Zealand (Standard|Daylight)": "Pacific/Auckland",
     r"GMT (Standard|Daylight)|GMT/BST|BST/GMT": "Europe/London",
-    r"W\. Europe|Romance|Central Europe|(West|Mittel)europäische|CES?T/CES?T": "Europe/Berlin",
+    r"W\. Europe|[Rr]omance|Central Europe|(West|Mittel)europäische|CES?T/CES?T": "Europe/Berlin",
     r"Coordinated Universal": "UTC",
 }
 
@@ -71,7 +80,7 @@ def zone_in(text: str) -> tzinfo | None:
             return zone
     if match := _AFTER_UTC.search(text.replace("_", " ")) or _BARE.match(text):
         return _fixed(match)
-    hours = [_HOURS_OF[word] for word in re.findall(r"[A-Z]+", text) if word in _HOURS_OF]
+    hours = [HOURS_AHEAD[word] for word in re.findall(r"[A-Z]+", text) if word in HOURS_AHEAD]
     return timezone(timedelta(hours=hours[0])) if hours else None
 
 
@@ -82,6 +91,8 @@ def zone_statement(preamble: list[str]) -> str | None:
             return label[1].strip()
         if (match := _AFTER_UTC.search(text)) and "instrument number" in text.lower():
             return match[0]  # where Diver-Office puts it
+        if (note := _TIMES_ARE_IN.search(text)) and zone_in(text[note.start() :]):
+            return text[note.start() :]
     return None
 
 
