@@ -65,7 +65,9 @@ def ttim_fit(name, leaky):
 def beside_ttim(name, method):
     ours, theirs = aforo_fit(name, method=method), ttim_fit(name, leaky=method != "theis")
     found, peer = ours()["parameters"]["transmissivity"]["value"], theirs()
-    our_time, their_time = best_time(ours, 50), best_time(theirs)
+    # In turns, so that a busy spell of the machine falls on both alike.
+    turns = [(best_time(ours, 20), best_time(theirs, 1)) for _ in range(6)]
+    our_time, their_time = np.min(turns, axis=0)
     report(
         f"`{method}` on {name}",
         f"{our_time * 1e3:.1f} ms against TTim's {their_time * 1e3:.0f} ms, "

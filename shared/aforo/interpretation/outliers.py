@@ -35,13 +35,15 @@ def _stands_apart(sample: Sample, values: Floats) -> Mask:
         own = values[stretch]
         if own.size < _FEWEST:
             continue
+        deepest = np.sort(abs(sample.drawdown[stretch]))[-_NEIGHBOURS - 1]
+        harmless = _HARMLESS * max(deepest, typical)
+        gap = abs(own - _running_median(own, min(_NEIGHBOURS, own.size // 3)))
+        if gap.max() <= harmless:
+            continue
         steps = abs(np.diff(own))
         # A wild reading makes two large steps, which must not excuse it.
         local = _running_median(np.append(steps, steps[-2]), _LOCAL, without_largest=2)
         scatter = _STEP_TO_DEVIATION * np.maximum(local, np.median(steps))
-        deepest = np.sort(abs(sample.drawdown[stretch]))[-_NEIGHBOURS - 1]
-        harmless = _HARMLESS * max(deepest, typical)
-        gap = abs(own - _running_median(own, min(_NEIGHBOURS, own.size // 3)))
         # At an end there are neighbours on one side only, and a trend can look like a jump.
         allowance = np.zeros(own.size)
         allowance[0], allowance[-1] = 2 * steps[1:3].min(), 2 * steps[-3:-1].min()
