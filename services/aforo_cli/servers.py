@@ -1,5 +1,6 @@
 """The HTTP servers: waitress inside `aforo serve`, and gunicorn when deployed."""
 
+import gc
 import logging
 import threading
 import time
@@ -15,6 +16,11 @@ from aforo_store.settings import SetupError
 
 _THREADS = MAX_WAITERS + 8
 _SMALL_BODY = 2**15  # bytes
+
+
+def _spare_the_libraries() -> None:
+    """A full garbage collection walks all that was imported, and stalls a reply for 100 ms."""
+    gc.freeze()
 
 
 def address(host: str, port: int) -> str:
@@ -41,6 +47,7 @@ def in_background(app: Flask, host: str, port: int) -> Iterator[int]:
         raise SetupError(
             f"Cannot listen on {address(host, port)} ({error}). Choose another --port or --host."
         ) from None
+    _spare_the_libraries()
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     threading.Thread(target=server.run, name="http", daemon=True).start()
     try:
@@ -93,4 +100,5 @@ def run_gunicorn(app: Flask, database: Database, host: str, port: int, processes
             return app
 
     database.close()  # so that each process opens connections of its own
+    _spare_the_libraries()
     Server().run()

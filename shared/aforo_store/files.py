@@ -5,8 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, select
 
-from aforo.analyses.kind import Kind
-from aforo.errors import InputError
+from aforo.analyses.kind import Kind, chosen_options
 from aforo.readings import Readings
 from aforo_store import blobs, versions
 from aforo_store.database import Database, upsert
@@ -36,7 +35,7 @@ def obtain(
 ) -> str:
     """The digest of a file, which is drawn and kept if this is the first time it is asked for."""
     drawing = kind.drawings.get(name)
-    chosen = _choose(drawing.options if drawing else {}, options, name)
+    chosen = chosen_options(drawing, options, name)
     variant = ",".join(chosen.values())
     with database.read() as connection:
         if digest := find(connection, version.seq, name, variant):
@@ -63,14 +62,3 @@ def obtain(
         kept = find(connection, version.seq, name, variant)
     assert kept is not None
     return kept
-
-
-def _choose(
-    offered: Mapping[str, tuple[str, ...]], asked: Mapping[str, str], name: str
-) -> dict[str, str]:
-    for option, value in asked.items():
-        if option not in offered:
-            raise InputError(f"{name} has no option `{option}`. Leave it out.", option)
-        if value not in offered[option]:
-            raise InputError(f"`{option}` must be one of: {', '.join(offered[option])}.", option)
-    return {option: asked.get(option, offered[option][0]) for option in sorted(offered)}

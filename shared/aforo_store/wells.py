@@ -97,6 +97,8 @@ def query(
         found = found.where(in_box(bbox))
     if test:
         found = found.join(test_wells).where(test_wells.c.test_id == test)
+    if test and published_only:
+        found = found.where(publication.shows("test", test))
     if updated_since:
         found = found.where(wells.c.updated_at >= updated_since)
     return found.where(publication.shows("well", wells.c.id)) if published_only else found

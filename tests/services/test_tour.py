@@ -22,7 +22,7 @@ def service(request, tmp_path_factory):
         yield deployment
 
 
-@pytest.mark.parametrize("part", ["first-run"])
+@pytest.mark.parametrize("part", ["first-run", "drawdowns", "field"])
 def test_the_tour_holds(service, part):
     command = [sys.executable, shared("tour.py"), service.url, service.key, part]
     tour = subprocess.run(command, capture_output=True, text=True, timeout=900)

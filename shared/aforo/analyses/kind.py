@@ -11,6 +11,7 @@ from typing import Protocol
 
 from marshmallow import Schema
 
+from aforo.errors import InputError
 from aforo.readings import Readings
 from aforo.types import Json, Progress
 
@@ -90,6 +91,17 @@ class Drawing:
 
     draw: Callable[[Version, LoadReadings, Callable[[str], bytes], Mapping[str, str]], bytes]
     options: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+def chosen_options(drawing: Drawing | None, asked: Mapping[str, str], name: str) -> dict[str, str]:
+    """A value for each option of the file `name`. One that a run made itself has no `drawing`."""
+    offered = drawing.options if drawing else {}
+    for option, value in asked.items():
+        if option not in offered:
+            raise InputError(f"{name} has no option `{option}`. Leave it out.", option)
+        if value not in offered[option]:
+            raise InputError(f"`{option}` must be one of: {', '.join(offered[option])}.", option)
+    return {option: asked.get(option, offered[option][0]) for option in sorted(offered)}
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib.metadata import version as installed_version
 
-from aforo.analyses.kind import Kind, StoredReadings, Version
+from aforo.analyses.kind import Kind, StoredReadings, Version, chosen_options
+from aforo.errors import InputError
 from aforo.geography import LOCAL, to_lonlat
 from aforo.readings import Readings
 from aforo.schemas.aquifer_tests import AquiferTestSchema
@@ -99,13 +100,14 @@ class Run:
         return self._version.result
 
     def file(self, name: str, **options: str) -> bytes:
-        if name in self._files:
+        drawing = self._kind.drawings.get(name)
+        if drawing is None and name not in self._files:
+            known = ", ".join(sorted({*self._files, *self._kind.drawings}))
+            raise InputError(f"There is no file {name}. Ask for one of: {known}.", "name")
+        chosen = chosen_options(drawing, options, name)
+        if drawing is None:
             return self._files[name]
-        drawing = self._kind.drawings[name]
-        defaults = {option: choices[0] for option, choices in drawing.options.items()}
-        return drawing.draw(
-            self._version, self._registry.load_readings, self.file, defaults | options
-        )
+        return drawing.draw(self._version, self._registry.load_readings, self.file, chosen)
 
 
 def _lies_in(well: Json, west: float, south: float, east: float, north: float) -> bool:

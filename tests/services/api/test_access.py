@@ -94,6 +94,12 @@ def test_without_a_key_published_versions_and_what_is_behind_them_show(public):
     assert len(public.read("/v1/tests/shown/observations/shown-P")["time"]) == 30
 
 
+def test_without_a_key_a_filter_tells_nothing_of_an_unpublished_test(api, public):
+    api.ok("PUT", "/v1/tests/later", api.read("/v1/tests/shown") | {"id": "later"})
+    assert len(public.read("/v1/wells?test=shown")["items"]) == 2
+    assert public.read("/v1/wells?test=later")["items"] == []
+
+
 def test_without_a_key_nothing_else_shows(public):
     for path in ("versions/2", "versions/latest", "versions/2/files/plot.svg", "comparison"):
         assert public.get(f"/v1/fits/shown/{path}").status_code == 401

@@ -7,7 +7,7 @@ const PLACE = [["x", "y"]];
 const ENDS = [0, 1].map((end) => [`line.${end}.0`, `line.${end}.1`]);
 const RIVER = { color: "#2b8cbe", weight: 5 };
 const BARRIER = { color: "#6b4f2a", weight: 5, dashArray: "10 8" };
-const CONTOUR = { color: "#17607d", weight: 1.2, smoothFactor: 0.2, interactive: false };
+const CONTOUR = { color: "#17607d", weight: 1.2, smoothFactor: 0.7, interactive: false };
 
 export class ScenarioMap {
   constructor(form) {
