@@ -136,8 +136,7 @@ def render(
     record = [
         (say("report.analysis"), version["analysis"]),
         (say("report.version"), str(version["number"])),
-        (say("report.computed"), say.date(version["created_at"])),
-        (say("report.engine"), version["engine"]),
+        (say("report.computed"), f"{say.date(version['created_at'])} · {version['engine']}"),
         (say("report.fingerprint"), version["fingerprint"]),
     ]
     page = _template().render(
