@@ -157,7 +157,10 @@ class Fitter:
 
     def _distinct(self, matches: list[Match]) -> list[Values]:
         """The best matches that lie apart: the more parameters, the more basins there may be."""
-        wanted = {2: 1, 3: 2}.get(len(self._terms), 4)
+        # Theis's and plain leakage's own parameters have a single basin.
+        model = self._candidate.declaration
+        is_plain = model.closed_form and len(self._terms) == len(model.parameters)
+        wanted = 1 if is_plain else 2 if len(self._terms) == 3 else 4
         chosen: list[Match] = []
         for match in matches:
             if len(chosen) == wanted or (chosen and match[0] > 10 * matches[0][0]):
