@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from tests.support.sheets import assert_holds, read, refusal, shown, warned, workbook
+from tests.support.sheets import assert_holds, pumping_test, read, refusal, shown, warned, workbook
 
 MINUTES = [10, 90, 400, 1000]
 DRAWDOWN = [0.5, 1.25, 2.0, 2.5]
@@ -24,6 +24,7 @@ def sheet(headings, form, hours_ahead=0):
     ("headings", "form", "hours_ahead"),
     [
         ("Year;Month;Day;Hour;Minute", "%Y;%m;%d;%H;%M", 0),
+        ("Year;Month;Day;Hour;Minute", "%Y.0;%m.0;%d.0;%H.0;%M.0", 0),
         ("Año;Mes;Día;Hora;Min;Seg", "%y;%m;%d;%H;%M;%S", 0),
         ("Día;Mes;Año;Hora", "%d;%b;%Y;%H:%M", 0),
         ("Date;Time;", "%m/%d/%Y;%I:%M;%p", 0),
@@ -32,6 +33,8 @@ def sheet(headings, form, hours_ahead=0):
         ("timestamp", "%Y%m%dT%H%M%SZ", 3),
         ("Date;Time", "%Y%m%d;%H%M", 0),
         ("Hora", "%H.%M", 0),
+        ("Hora;Min", "%H;%M", 0),
+        ("Time (hrs)", "%H%M", 0),
         ("timestamp", "%Y-%m-%d %H:%M EST", -2),
         ("timestamp", "%Y-%m-%d %H:%M (CET)", 4),
         ("datetime;tz_cd", "%Y-%m-%d %H:%M;EDT", -1),
@@ -55,6 +58,12 @@ def test_a_zone_with_several_meanings_is_not_guessed():
     file = sheet("timestamp", "%Y-%m-%d %H:%M CST", -3)
     assert "'CST'" in warned(read(file))["unknown_zone"]
     assert_holds(read(file, timezone="UTC-6"), MINUTES, DRAWDOWN)
+
+
+def test_an_offset_that_lost_its_sign_is_not_taken_for_utc():
+    upload = read(sheet("date_time_gmt_03_00", "%Y-%m-%d %H:%M"))
+    assert_holds(upload, MINUTES, DRAWDOWN)
+    assert "unknown_zone" in warned(upload)
 
 
 def test_smaller_units_in_columns_of_their_own():
@@ -107,3 +116,20 @@ def test_a_table_that_goes_on_beside_itself():
 def test_other_ways_in_which_solinst_states_a_unit(channel):
     file = f"{channel}\nDate,Time,ms,Level\n2026/03/14,08:00:00,0,10\n2026/03/14,08:01:00,0,9"
     assert (shown(file)["unit"], shown(file)["read_as"]["logger"]) == ("cm", "solinst")
+
+
+def test_a_spreadsheets_count_of_days_to_five_decimals():
+    file = "Date,Depth to water (m)\n46095.33333,8\n46095.34028,9"
+    assert_holds(read(file), [0, 10], [0, 1])
+
+
+@pytest.mark.parametrize(("heading", "zeros"), [("unix_time_s", ""), ("timestamp", "000")])
+def test_unix_time(heading, zeros):
+    assert_holds(
+        read(f"{heading},s (m)\n1773486600{zeros},1\n1773487200{zeros},2"), [10, 20], [1, 2]
+    )
+
+
+def test_days_of_the_month_across_its_end():
+    test = pumping_test(started_at="2026-03-31T08:00:00-03:00")
+    assert_holds(read("Día;Hora;s (m)\n31;08:10;1\n1;07:00;2", test), [10, 1380], [1, 2])

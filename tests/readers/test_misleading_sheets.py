@@ -123,3 +123,32 @@ def test_no_data_marks_among_times_and_levels():
     assert_holds(upload, [1, 4], [0.1, 0.4])
     assert "line 3" in warned(upload)["skipped_rows"]
     assert "line 4" in warned(upload)["no_data"]
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(",", "."), (";", ","), ("\t", ".")])
+@pytest.mark.parametrize(("unit", "size"), [("m", 1), ("cm", 0.01)])
+def test_a_no_data_mark_does_not_make_thousands_of_three_decimals(separator, mark, unit, size):
+    file = f"t (min)|s ({unit})\n0.5|1.204\n1|1.338\n2|-9999\n3|2.556"
+    upload = read(file.replace(".", mark).replace("|", separator))
+    assert_holds(upload, [0.5, 1, 3], [1.204 * size, 1.338 * size, 2.556 * size])
+
+
+@pytest.mark.parametrize("idle", [0, -8])
+def test_a_formula_on_a_forms_unused_rows_is_no_reading(idle):
+    lines = rows(lambda minute, level: f"{minute};{8 + level:.1f};{level:.1f}")
+    upload = read("\n".join(["t (min);ND (m);Descenso (m)", *lines, f"120;;{idle}"]))
+    assert_holds(upload, MINUTES, DRAWDOWN)
+    assert "line 14" in warned(upload)["skipped_rows"]
+
+
+def test_a_vented_sensor_beside_a_barometer_is_not_compensated():
+    file = "t (min),Pressure (cm),Barometric pressure (cm)\n0,400,1030\n10,300,1040"
+    upload = read(file)
+    assert_holds(upload, [0, 10], [0, 1])
+    assert "below_air_pressure" in warned(upload)
+    assert_holds(read(file, level_kind="pressure"), [0, 10], [0, 1.1])
+
+
+def test_rain_and_meters_are_no_levels():
+    file = "t (min),Nivel (m),Lluvia (mm),Meter reading (m3)\n0,8,0,5\n1,9,2,6\n2,9.5,0,7"
+    assert_holds(read(file), [0, 1, 2], [0, 1, 1.5])

@@ -137,3 +137,15 @@ def test_an_import_takes_just_what_the_api_takes():
             assert wells_in(text) == [expected]
             accepted += 1
     assert accepted > 10
+
+
+def test_a_row_of_units_that_repeats_a_heading_or_has_dashes():
+    file = "id,name,x,y,crs,radius_m\n,,-,-,,m\n12,Peña,346000,6297400,EPSG:32719,0.1016"
+    assert wells_in(file) == [WELL]
+
+
+def test_coordinates_must_be_in_the_unit_of_their_system():
+    with pytest.raises(InputError) as caught:
+        wells_in("id,x (ft),y (ft),crs\nA,100,200,local")
+    assert "rows.2.x" in caught.value.errors
+    assert wells_in("id,x (ft),y (ft),crs\nA,6500000,1850000,EPSG:2229")[0]["x"] == 6500000

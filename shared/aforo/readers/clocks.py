@@ -16,7 +16,11 @@ from aforo.schemas.schedules import instant
 from aforo.types import Floats
 
 HOUR = 3600
-_ZONE_IN_BRACKETS = re.compile(r"\(([A-Z/]{2,8}[TZ]|[^()]+ (?:Standard|Daylight|Summer) Time)\)")
+# The last is an offset that lost its sign when a program made the heading a variable's name.
+_LIKE_A_ZONE = re.compile(
+    r"(?<=\()(?:[A-Z/]{2,8}[TZ]|[^()]+ (?:Standard|Daylight|Summer) Time)(?=\))"
+    r"|(?i:GMT|UTC)[ ._]\d\S*"
+)
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,7 @@ def file_zone(sheet: Sheet, clock: WallClock) -> tzinfo | None:
     if "timezone" in sheet.options and not (zone and sheet.of_air):
         zone = named_zone(sheet.options["timezone"])
     else:
-        unknown = statement or "".join(_ZONE_IN_BRACKETS.findall(clock.heading))
+        unknown = statement or "".join(_LIKE_A_ZONE.findall(clock.heading))
         if zone is None and unknown and clock.offsets is None:
             sheet.account.warn(
                 "unknown_zone",

@@ -15,6 +15,7 @@ from aforo.readers.options import LEVEL_KINDS
 from aforo.readers.sheet import Sheet, names_of
 from aforo.readers.table import Column
 from aforo.readers.titles import mentions_recovery
+from aforo.types import Floats
 from aforo.units import factor
 
 _AGREEMENT = 0.021  # m: two columns, each rounded to the centimetre or to a twentieth of a foot
@@ -122,7 +123,9 @@ def one_level(sheet: Sheet, columns: list[Column], timed: Mask) -> Column:
     and a level worked out from that. Anything else is a question.
     """
     kinds = [*LEVEL_KINDS, None]
-    if any(c.meaning.kind == "drawdown" and np.nansum(c.numbers.values) < 0 for c in columns):
+    if any(
+        c.meaning.kind == "drawdown" and np.nansum(np.sign(c.numbers.values)) < 0 for c in columns
+    ):
         kinds.insert(-1, kinds.pop(0))  # it may be written with a minus sign, and a depth is not
     ranked = sorted(
         columns,
@@ -154,8 +157,15 @@ def _is_rise(column: Column) -> bool:
     return column.meaning.kind is None and mentions_recovery([column.heading])
 
 
+def _is_slip(gap: Floats) -> Mask:
+    return np.abs(gap - np.median(gap)) > _AGREEMENT
+
+
 def _in_step(sheet: Sheet, best: Column, other: Column, timed: Mask) -> bool:
-    """Whether one column was worked out from the other, but for a slip or two of arithmetic."""
+    """Whether one column was worked out from the other, but for a slip or two of arithmetic.
+
+    If so, a drawdown that was worked out from no level is taken out of `best`.
+    """
     try:
         first, second = (read_levels(sheet.quiet(), column).metres for column in (best, other))
     except InputError:
@@ -163,10 +173,14 @@ def _in_step(sheet: Sheet, best: Column, other: Column, timed: Mask) -> bool:
     both = np.flatnonzero(timed & ~np.isnan(first + second))
     if both.size < 0.9 * (timed & ~np.isnan(second)).sum() - 1 or both.size < 2:
         return False
-    gaps = [(first + sign * second)[both] for sign in (1, -1)]
-    slips = min((both[np.abs(gap - np.median(gap)) > _AGREEMENT] for gap in gaps), key=len)
+    gap = min(((first + sign * second)[both] for sign in (1, -1)), key=lambda g: _is_slip(g).sum())
+    slips = both[_is_slip(gap)]
     if slips.size > both.size / 10:
         return False
+    if best.meaning.kind == "drawdown":
+        # On a form's unused rows, the formula gives 0, or takes the empty level for 0.
+        is_idle = (first == 0) | (np.abs(first - np.median(gap)) <= _AGREEMENT)
+        best.numbers.values[both[-1] :][(is_idle & np.isnan(second))[both[-1] :]] = np.nan
     if slips.size:
         sheet.account.warn(
             "columns_disagree",

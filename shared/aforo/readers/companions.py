@@ -47,6 +47,12 @@ def _mostly(column: Column, form: str) -> bool:
     return sum(bool(re.fullmatch(form, text)) for text in sample) > 0.8 * len(sample)
 
 
+def _whole(column: Column) -> Texts:
+    """The cells of a count, without the .0 that some programs add."""
+    texts = column.cells.texts
+    return np.where(np.strings.endswith(texts, ".0"), np.strings.replace(texts, ".0", ""), texts)
+
+
 def _beside(left: Column, right: Column) -> Texts:
     return np.where(
         left.cells.filled, np.strings.strip(left.cells.texts + " " + right.cells.texts), ""
@@ -84,7 +90,7 @@ def _join_date(table: Table) -> None:
     parts = [column for form in _DATE_PARTS if (column := _headed(table, form))]
     if len(parts) < len(_DATE_PARTS):
         return
-    year, month, day = (part.cells.texts[fill_down(part.cells.filled)] for part in parts)
+    year, month, day = (_whole(part)[fill_down(part.cells.filled)] for part in parts)
     century = np.where(year < "69", "20", "19").astype(TEXT)
     year = np.where(np.strings.str_len(year) == 2, century + year, year)
     first, last = (year, day) if parts[1].cells.content == "number" else (day, year)
@@ -117,11 +123,11 @@ def _join_smaller_units(table: Table) -> None:
         unit = _counted_unit(large) or ""
         if unit == "h":  # as text, for it may be a clock's time or elapsed
             parts = [small, *(c for c in columns[at + 2 : at + 3] if _counted_unit(c) == "s")]
-            minutes, *seconds = (np.where(c.cells.filled, c.cells.texts, "0") for c in parts)
-            hours = large.cells.texts[fill_down(large.cells.filled)]
+            minutes, *seconds = (np.where(c.cells.filled, _whole(c), "0") for c in parts)
+            hours = _whole(large)[fill_down(large.cells.filled)]
             texts = hours + ":" + minutes + ":" + (seconds[0] if seconds else "0")
             is_timed = large.cells.filled | small.cells.filled
-            heading = f"Time ({large.heading}, {small.heading})"
+            heading = f"{large.heading} (h:mm:ss)"
             _absorb(table, large, parts, np.where(is_timed, texts, ""), heading)
             continue
         ratio = _SMALLER_UNITS[unit, _counted_unit(small) or ""]
@@ -140,7 +146,7 @@ def _spell_out_compact(table: Table, is_clock: bool) -> None:
         if (said := meaning(column.heading)).role == "time"
         and said.kind in (None, "clock")
         and column.cells.content in ("number", None)
-        and not said.unit
+        and (not said.unit or (said.unit == "h" and _mostly(column, r"\d{4}")))
     ]
     for column in columns:
         if _mostly(column, _COMPACT_STAMP):
@@ -153,7 +159,8 @@ def _spell_out_compact(table: Table, is_clock: bool) -> None:
 
 def _is_padded_clock(column: Column, table: Table) -> bool:
     has_dates = any(other.cells.content == "date" for other in table.columns)
-    is_called_clock = has_dates or meaning(column.heading).kind == "clock"
+    said = meaning(column.heading)
+    is_called_clock = has_dates or said.kind == "clock" or said.unit == "h"  # as in 0810 hrs
     return is_called_clock and any(re.match(r"0\d", text) for text in column.cells.sample)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from aforo.errors import InputError
 from aforo.readers.account import Account
 from aforo.readers.cells import Cells, as_texts
+from aforo.readers.no_data import no_data_marks
 from aforo.readers.numbers import Numbers, read_numbers
 from aforo.readers.table import Column, Table
 from aforo.types import Floats, Json
@@ -27,7 +28,9 @@ def decimal_values(
     if len(numbers.marks) == 1:
         account.record(decimal=next(iter(numbers.marks)))
     for written, rows in numbers.doubtful.items():
-        mark = options.get("decimal") or _evident_mark(table, column, written, unit)
+        mark = options.get("decimal") or _evident_mark(
+            table, column, written, unit, options.get("no_data")
+        )
         line, text = table.lines[rows[0]], column.cells.texts[rows[0]]
         if mark is None and unit not in _LARGE_UNITS:
             raise InputError(
@@ -47,12 +50,15 @@ def decimal_values(
     return values
 
 
-def _evident_mark(table: Table, column: Column, written: str, unit: str | None) -> str | None:
+def _evident_mark(
+    table: Table, column: Column, written: str, unit: str | None, no_data: float | None
+) -> str | None:
     """The decimal mark of the doubtful cells that have the mark `written`, if it can be told."""
     numbers = column.numbers
     usual = _by_the_file(table, numbers, written, unit)
     if column.meaning.role in ("level", "barometer"):
-        return _by_neighbours(numbers, written) or usual
+        is_plain = usual == written and unit in _LARGE_UNITS
+        return usual if is_plain else _by_neighbours(numbers, written, no_data) or usual
     if column.meaning.role != "time" or numbers.marks == {written}:
         return usual
     orderly = _by_order(numbers, written)
@@ -70,10 +76,10 @@ def _by_order(numbers: Numbers, written: str) -> str | None:
     return orderly[0] if len(orderly) == 1 else None
 
 
-def _by_neighbours(numbers: Numbers, written: str) -> str | None:
+def _by_neighbours(numbers: Numbers, written: str, no_data: float | None) -> str | None:
     """A level is of the size of the one before it."""
     sizes = np.abs(numbers.values)
-    present = np.flatnonzero(sizes > 0)
+    present = np.flatnonzero((sizes > 0) & ~no_data_marks(numbers.values, no_data))
     in_doubt = np.isin(present, numbers.doubtful[written])
     borders = np.flatnonzero(in_doubt[1:] != in_doubt[:-1])
     if not borders.size:

@@ -35,9 +35,14 @@ def to_drawdown(part: Part, timed: Series, air: Air | None, earlier: Json | None
         timed = replace(timed, days=timed.days + (shifted.days[0] - series.days[0]))
     series = shifted
 
-    share = _share_of_air(sheet, kind, air)
-    if air is None and (share or "barometer_column" in sheet.options):
+    uses_column = "barometer_column" in sheet.options or "barometric_efficiency" in sheet.options
+    is_asked_for = air is not None or uses_column
+    if air is None and (uses_column or kind == "pressure"):
         air = air_from_column(part, timed)
+    if air and kind == "pressure" and _seems_vented(sheet, series, air, is_asked_for):
+        kind, air = "head", None
+        sheet.account.record(level_kind=kind)
+    share = _share_of_air(sheet, kind, air)
     lowering = sign * series.metres
     if air:
         series = covered(sheet, series, air)
@@ -70,8 +75,24 @@ def to_drawdown(part: Part, timed: Series, air: Air | None, earlier: Json | None
         drawdown = np.round(drawdown, 10)
     check_size(sheet.table.lines[series.rows], series.days, drawdown, "line")
     check_direction(part, series, drawdown)
-    check_timing(part, series.days)
+    check_timing(sheet, series.days)
     return Readings(series.days + 0.0, drawdown + 0.0)  # -0.0 would have another digest
+
+
+def _seems_vented(sheet: Sheet, series: Series, air: Air, is_asked_for: bool) -> bool:
+    """A sealed sensor reads more than the air, unless it has an offset, as old Leveloggers do."""
+    if "level_kind" in sheet.options or series.metres.max() >= 0.9 * air.metres.min():
+        return False
+    sheet.account.warn(
+        "below_air_pressure",
+        "The pressures are below the air's, as a vented or compensated sensor's are. "
+        + (
+            "The air's was taken off all the same. If it must not be, give `level_kind=head`."
+            if is_asked_for
+            else "The air's was not taken off. If it must be, give `level_kind=pressure`."
+        ),
+    )
+    return not is_asked_for
 
 
 def _share_of_air(sheet: Sheet, kind: str, air: Air | None) -> float:

@@ -82,7 +82,8 @@ _ROLES = {
 _OTHER = _any_of(
     "temp temperat* tob[12] cond conduct* condut* salin* batter* bateria volt* turbid* oxygen "
     "densi* specific especific[oa] ratio log log10 ln sqrt raiz deriv* error rounded interval* "
-    "delta incre* parcial partial dt t_t'? t_r2 r2_t s_q q_s quality flag status ref_water"
+    "delta incre* parcial partial dt t_t'? t_r2 r2_t s_q q_s quality flag status ref_water "
+    "rain* precip* lluvia chuva manomet* orifice meter_reading totaliz* volumen?"
 )
 # These too, unless they only qualify a level, as in "Drawdown at a distance of 30 m".
 _BESIDE = _any_of(

@@ -11,8 +11,8 @@ from marshmallow import ValidationError
 from aforo.errors import InputError, TooLargeError
 from aforo.readers.account import Account, quoted
 from aforo.readers.drawdown import check_size
-from aforo.readers.levels import no_data_marks
 from aforo.readers.limits import MAX_ROWS
+from aforo.readers.no_data import no_data_marks
 from aforo.readers.setting import Setting
 from aforo.readings import Readings
 from aforo.schemas.fields import Moment, Quantity

@@ -21,7 +21,7 @@ _MAKES = {
         r"|(Device|Location|Log File|Instrument) Properties"
     ),
     "hobo": re.compile(r"LGR S/N|Plot Title|Date Time[, -]+GMT|Date-Time \("),
-    "keller": re.compile(r"\bTOB1\b"),
+    "keller": re.compile(r"(?i)\bTOB1\b"),
 }
 _KELLER_CHANNELS = {
     "p1 p2": ("level", "head"),

@@ -5,7 +5,7 @@ import numpy as np
 from aforo.errors import InputError
 from aforo.readers.decimals import decimal_values
 from aforo.readers.headings import unit_in
-from aforo.readers.levels import no_data_marks
+from aforo.readers.no_data import no_data_marks
 from aforo.readers.series import Series
 from aforo.readers.setting import Step
 from aforo.readers.sheet import Sheet, names_of

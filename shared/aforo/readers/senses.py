@@ -143,18 +143,17 @@ def _may_be_a_height(part: Part, series: Series) -> bool:
     return is_bare_depth(part.column.heading) or bool((series.metres < 0).all())
 
 
-def check_timing(part: Part, days: Floats) -> None:
-    """A wrong date or zone may put all the readings outside the test."""
-    sheet = part.sheet
+def check_timing(sheet: Sheet, days: Floats) -> None:
+    """A wrong date, zone or unit may put all the readings outside the test."""
     late = days[0] - (sheet.setting.stop or 0)
     if days[-1] <= 0:
         sheet.account.warn(
             "before_the_start",
             "No reading is later than the start of the test. Check `started_at` and the time zone.",
         )
-    elif part.times.elapsed is None and late > max(_LONG_AFTER, days[-1] - days[0]):
+    elif late > max(_LONG_AFTER, days[-1] - days[0]):
         sheet.account.warn(
             "long_after_the_start",
             f"The first reading is {days[0]:,.0f} days after the start of the test. Check "
-            "`started_at` and `date_order`.",
+            "`started_at`, `date_order` and `time_unit`.",
         )

@@ -41,7 +41,9 @@ def read_clock(sheet: Sheet, columns: list[Column], fractions: list[Column]) -> 
     elif serial := dated[0].cells.content == "number" and serial_days(dated[0]):
         days = np.floor(serial[0])
         if not timed:
-            seconds = np.round((serial[0] - days) * DAY, 3)
+            # Five decimals of a day miss the second by a little, and so would miss time zero.
+            is_fast = (np.abs(np.diff(serial[0])) * DAY < 5).any()
+            seconds = np.round((serial[0] - days) * DAY, 3 if is_fast else 0)
             offsets = np.zeros(lines.size) if serial[1] else None
     else:
         dates = read_moments(dated[0].cells) if timed else moments
@@ -74,12 +76,15 @@ def _offsets(sheet: Sheet, moments: Moments) -> Floats | None:
 def serial_days(column: Column) -> tuple[Floats, bool] | None:
     """Days since 1970 from a spreadsheet's or Unix's count, and whether they are in UTC."""
     values = column.numbers.values
-    if column.meaning.kind != "clock" or np.isnan(values).all():
+    if np.isnan(values).all():
         return None
-    least, most = np.nanmin(values), np.nanmax(values)
-    if least > 20_000 and most < 80_000:
+    least, most, said = np.nanmin(values), np.nanmax(values), column.meaning
+    if said.kind == "clock" and not said.unit and least > 20_000 and most < 80_000:
         return values - _EXCEL_1970, False
-    return (values / DAY, True) if least > 3e8 and most < 5e9 else None
+    for unit, in_a_second in (("s", 1), ("ms", 1000)):
+        if said.unit in (None, unit) and least > 3e8 * in_a_second and most < 5e9 * in_a_second:
+            return values / in_a_second / DAY, True
+    return None
 
 
 def several_times(columns: list[Column]) -> InputError:

@@ -12,7 +12,7 @@ from aforo.readers.clocks import HOUR, WallClock, start_of
 from aforo.readers.dates import read_moments
 from aforo.readers.decimals import decimal_values
 from aforo.readers.headings import time_unit
-from aforo.readers.levels import no_data_marks
+from aforo.readers.no_data import no_data_marks
 from aforo.readers.sheet import Sheet
 from aforo.readers.stamps import read_clock, serial_days, several_times
 from aforo.readers.table import Column
@@ -100,7 +100,9 @@ def _day_numbers(column: Column) -> Floats | None:
     values = column.numbers.values
     values = values[np.maximum(fill_down(~np.isnan(values)), np.argmin(np.isnan(values)))]
     is_count = column.meaning.unit == "d" and (values % 1 == 0).all()
-    return values - values[0] if is_count else None
+    steps = np.diff(values, prepend=values[0])
+    steps[(values == 1) & (steps <= -27)] = 1  # a new month
+    return np.cumsum(steps) if is_count else None
 
 
 def _lacks_unit(sheet: Sheet, column: Column) -> bool:
@@ -120,7 +122,7 @@ def _is_duration(sheet: Sheet, column: Column) -> bool:
 
 def _is_elapsed(sheet: Sheet, column: Column, beside_dates: bool) -> bool:
     if column.cells.content == "number":
-        return bool(_unit_of(sheet, column)) or serial_days(column) is None
+        return "time_unit" in sheet.options or serial_days(column) is None
     if column.cells.content != "clock" or sheet.options.get("time_unit") == "clock":
         return False
     if column.meaning.kind in ("elapsed", "stop"):

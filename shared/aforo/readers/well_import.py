@@ -12,7 +12,7 @@ import numpy as np
 from marshmallow import ValidationError
 
 from aforo.errors import InputError, Notice
-from aforo.geography import LOCAL, LONLAT, check_position, to_lonlat
+from aforo.geography import LOCAL, LONLAT, check_position, system, to_lonlat
 from aforo.readers.account import Account
 from aforo.readers.cells import Cells, as_texts
 from aforo.readers.decimals import decimal_values
@@ -71,10 +71,12 @@ def read_wells(data: bytes, options: Json | None = None) -> WellImport:
     errors: dict[str, list[str]] = {}
     first_row: dict[str, int] = {}
     check = _checker()
+    measured = [column for column in columns if column.field in COORDINATES and column.unit]
     for at, (number, draft) in enumerate(zip(table.numbers, drafts, strict=True)):
         try:
             _refuse_stray_cells(table, table.rows[at])
             well = check(_completed(draft, table, at, options))
+            _check_map_units(well, measured)
             if (first := first_row.setdefault(well["id"], number)) != number:
                 raise ValidationError({"id": [f"{well['id']} is in row {first} too. Keep one."]})
             wells.append(well)
@@ -197,6 +199,20 @@ def _refuse_stray_cells(table: WellTable, row: Sequence[Any]) -> None:
         raise ValidationError(
             ["The row has more cells than there are headings. Put text with a comma in quotes."]
         )
+
+
+def _check_map_units(well: Json, columns: list[WellColumn]) -> None:
+    """Coordinates are stored as they are, so a unit in their heading must be their system's."""
+    for column in columns if "x" in well else ():
+        if not _is_unit_of(well["crs"], column.unit or ""):
+            cure = f"Write them in the unit of {well['crs']}, or give another `crs`."
+            raise ValidationError({column.field: [f"The values are in {column.unit}. {cure}"]})
+
+
+@lru_cache(maxsize=256)
+def _is_unit_of(crs: str, unit: str) -> bool:
+    size = 1 if crs == LOCAL else system(crs).axis_info[0].unit_conversion_factor
+    return math.isclose(size, factor(unit, "m") or 0, rel_tol=1e-4)  # a survey foot is a foot
 
 
 def _completed(draft: Json, table: WellTable, at: int, options: Json) -> Json:

@@ -103,18 +103,18 @@ def _from_rows(rows: Iterator[TypedRow], options: Json) -> WellTable:
 
 
 def _take_units_row(table: WellTable) -> None:
-    units = (
-        [workbook.cell_text(cell).strip("()[] ") for cell in table.rows[0]] if table.rows else []
-    )
-    is_under_id = any(
-        unit and well_column(heading).field in ("id", "name")
-        for heading, unit in zip(table.headings, units, strict=False)
-    )
-    if not is_under_id and any(units) and not any(unit[-1:].isdigit() for unit in units):
-        headings = zip_longest(table.headings, units[: len(table.headings)], fillvalue="")
-        merged = [f"{name} ({unit})" if unit else name for name, unit in headings]
-        if any(well_column(heading).unit for heading in set(merged) - set(table.headings)):
-            table.headings, table.numbers, table.rows = merged, table.numbers[1:], table.rows[1:]
+    cells = table.rows[0] if table.rows else ()
+    units = [workbook.cell_text(cell).strip("()[]- ") for cell in cells]
+    pairs = list(zip_longest(table.headings, units[: len(table.headings)], fillvalue=""))
+    said = [(well_column(heading), unit) for heading, unit in pairs if unit]
+    if any(column.field in ("id", "name") or unit[-1].isdigit() for column, unit in said):
+        return
+    if any(column.field and well_column(f"radius {unit}").unit for column, unit in said):
+        table.headings = [
+            f"{heading} ({unit})" if unit and well_column(heading).unit != unit else heading
+            for heading, unit in pairs
+        ]
+        table.numbers, table.rows = table.numbers[1:], table.rows[1:]
 
 
 def _check_count(wells: int, cells: int) -> None:

@@ -13,7 +13,7 @@ DAY = 86400
 EPOCH = datetime(1970, 1, 1)
 
 _OFFSET = r"(?P<sign>[-+]) ?(?P<hours>\d\d?)(?::?(?P<minutes>[0-5]\d))?(?::00)?(?!\d)"
-_AFTER_UTC = re.compile(rf"\b(?:UTC|GMT)(?: ?{_OFFSET}|\b)", re.IGNORECASE)
+_AFTER_UTC = re.compile(rf"\b(?:UTC|GMT)(?: ?{_OFFSET}|\b(?![ .]\d))", re.IGNORECASE)
 _TIMES_ARE_IN = re.compile(r"(?i)\b(?:times|timestamps|horas|horarios?)\b(?: [^\W\d]+){0,3} ")
 _BARE = re.compile(_OFFSET)
 _LABEL = re.compile(
