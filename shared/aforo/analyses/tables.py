@@ -20,7 +20,9 @@ _UNITS = {name: field.unit for name, field in PARAMETER_FIELDS.items()} | {
 
 
 def _column(*words: str) -> str:
-    """>>> _column("transmissivity", "low", "m2/d")
+    """A heading that a GIS and a spreadsheet both take.
+
+    >>> _column("transmissivity", "low", "m2/d")
     'transmissivity_low_m2_d'
     """
     return "_".join(filter(None, words)).replace("/", "_")

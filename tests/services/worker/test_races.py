@@ -66,10 +66,8 @@ def test_a_lease_renewed_at_the_last_moment_is_kept(api, monkeypatch):
     ("path", "body", "owner", "status"),
     [("/v1/wells/w", {}, Documents, 201), ("/v1/forecasts/f", forecast(), analyses, 202)],
 )
+@pytest.mark.parametrize("_migrated", ["postgresql"], indirect=True)  # SQLite's writers take turns
 def test_a_put_that_meets_a_delete_creates(api, monkeypatch, path, body, owner, status):
-    if api.database.is_sqlite:
-        pytest.skip("SQLite's writers take turns")
-
     def delete_then_find(*arguments, **options):
         monkeypatch.undo()
         api.configured().ok("DELETE", path)
