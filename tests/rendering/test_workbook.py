@@ -25,17 +25,18 @@ def held(method, time, distances, pumped=None, steps=((0, 800),), **request):
     return classical.run(method, steps, wells, pumped=pumped, **request)
 
 
-def with_transmissivity(content, value):
+def resaved(content, transmissivity=None):
+    """openpyxl drops the formulas' stored results, so whatever opens this must calculate."""
     workbook, edited = load_workbook(io.BytesIO(content)), io.BytesIO()
-    [(sheet, cell)] = workbook.defined_names["transmissivity"].destinations
-    workbook[sheet][cell] = value
+    if transmissivity:
+        [(sheet, cell)] = workbook.defined_names["transmissivity"].destinations
+        workbook[sheet][cell] = transmissivity
     workbook.save(edited)
     return edited.getvalue()
 
 
 @pytest.fixture(scope="module")
-def recalculated(tmp_path_factory):
-    """By name, workbooks that LibreOffice has calculated."""
+def files():
     stepped = classical.after_each(STEPS, 2, 10)
     runs = {
         "theis": held("theis", WIDE, {"near": 0.3, "far": 300}),
@@ -53,12 +54,21 @@ def recalculated(tmp_path_factory):
     }
     files = {name: run.file("workbook.xlsx") for name, run in runs.items()}
     files["spanish"] = fit_run("theis").file("workbook.xlsx", language="es")
-    files["changed"] = with_transmissivity(files["theis"], 50)
+    files["changed"] = resaved(files["theis"], 50)
     wide = held("hantush_jacob", WIDE, {"a": 0.03, "b": 30, "c": 900}, fixed={"resistance": 1e4})
-    files["wide"] = with_transmissivity(wide.file("workbook.xlsx"), 0.3)
+    files["wide"] = resaved(wide.file("workbook.xlsx"), 0.3)
+    return files
+
+
+@pytest.fixture(scope="module")
+def recalculated(files, tmp_path_factory):
+    """By name, workbooks that LibreOffice has calculated."""
     folder = tmp_path_factory.mktemp("workbooks")
     for name, content in files.items():
-        (folder / f"{name}.xlsx").write_bytes(content)
+        (folder / f"{name}.xlsx").write_bytes(resaved(content))
+        assert (
+            load_workbook(folder / f"{name}.xlsx", data_only=True).worksheets[1]["G2"].value is None
+        )
     command = [program("soffice", "libreoffice"), f"-env:UserInstallation={folder.as_uri()}/own"]
     command += ["--headless", "--convert-to", "xlsx", "--outdir", "out"]
     subprocess.run([*command, *(f"{name}.xlsx" for name in files)], cwd=folder, check=True)
@@ -78,6 +88,21 @@ def test_the_formulas_agree_with_aforo(recalculated, name):
     rmse = next(row for row in front.values if row[0] in ("RMSE", "RECM"))
     assert rmse[2] == pytest.approx(rmse[4], abs=1e-4)
     assert (readings.max_column == 10) == (name == "casing")
+
+
+@pytest.mark.parametrize("name", ["theis", "effects", "casing", "leaky"])
+def test_every_formula_stores_the_result_that_it_calculates(files, recalculated, name):
+    stored = load_workbook(io.BytesIO(files[name]), data_only=True)
+    cells = [
+        cell for sheet in load_workbook(io.BytesIO(files[name])) for row in sheet for cell in row
+    ]
+    places = [(cell.parent.title, cell.coordinate) for cell in cells if cell.data_type == "f"]
+    assert len(places) > 100
+    for sheet, cell in places:
+        is_residual = sheet == "Fit" or (sheet, cell[0]) == ("Readings", "H")
+        margin = 1e-3 if is_residual else 1e-4 if name == "casing" else 1e-11
+        found = recalculated[name][sheet][cell].value
+        assert stored[sheet][cell].value == pytest.approx(found, rel=5e-4, abs=margin)
 
 
 def test_the_curve_follows_a_new_transmissivity(recalculated):

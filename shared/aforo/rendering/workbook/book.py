@@ -1,6 +1,5 @@
 """The sheets of a fit's workbook: its parameters with a chart, its readings and its pumping."""
 
-import io
 from dataclasses import replace
 from typing import Any
 
@@ -12,14 +11,13 @@ from aforo.rendering.curves import FitCurves
 from aforo.rendering.notices import warnings_of
 from aforo.rendering.parameters import method_title, parameter_title, symbol_of
 from aforo.rendering.wording import Wording
-from aforo.rendering.workbook.cells import Cell, Formula, Sheet
+from aforo.rendering.workbook.cells import Book, Cell, Formula, Sheet
 from aforo.rendering.workbook.formulas import (
     LIVE_MODELS,
     MOST_TERMS,
     Terms,
     cell_names,
     count_terms,
-    name_cell,
 )
 from aforo.types import Json
 
@@ -33,16 +31,12 @@ _DISTANCE, _MINUTES, _MEASURED, _MODEL = 2, 4, 5, 7
 
 
 def fit_workbook(version: Json, curves: FitCurves, say: Wording) -> bytes:
-    from openpyxl import Workbook
-
-    book, result = Workbook(), version["result"]
+    book, result = Book(version["engine"]), version["result"]
     nearest_first = sorted(curves.wells, key=lambda one: one.distance or 0)
     curves = replace(curves, wells=nearest_first)
-    book.remove(book.active)
-    book.properties.creator = version["engine"]
-    front = Sheet(book, say("workbook.fit"), _WIDTHS)
+    front = book.add_sheet(say("workbook.fit"), _WIDTHS)
     formats = ("@", "0.00", "0.000000", "0.000", "0.0000", "0", *["0.0000"] * 4)
-    readings = Sheet(book, say("columns.readings"), [14] * len(formats), formats)
+    readings = book.add_sheet(say("columns.readings"), [14] * len(formats), formats)
     _add_pumping(book, curves, say)
     is_live = result["method"] in LIVE_MODELS and count_terms(curves, result) <= MOST_TERMS
     terms = Terms(book, curves, result, say) if is_live else None
@@ -55,16 +49,17 @@ def fit_workbook(version: Json, curves: FitCurves, say: Wording) -> bytes:
     _add_parameters(book, front, result, is_live, say)
     title, last = readings.cells.title, readings.last_row
     used, residuals = (f"'{title}'!{column}2:{column}{last}" for column in "FH")
-    live = Formula(f"SQRT(SUMPRODUCT({used},{residuals},{residuals})/SUM({used}))")
+    misses = np.concatenate([one.residuals[one.used] for one in curves.wells])
+    live = Formula(
+        f"SQRT(SUMPRODUCT({used},{residuals},{residuals})/SUM({used}))", np.sqrt(np.mean(misses**2))
+    )
     rmse = result["rmse"]
     _formatted(front.add([say("columns.rmse"), None, live if is_live else rmse, "m", rmse]))
     front.add()
     _add_notes(front, version, curves, is_live, has_rest, say)
     front.cells.add_chart(_chart(readings, curves, say), "I2")
     front.cells.page_setup.orientation = "landscape"
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
+    return book.save()
 
 
 def _say(sheet: Sheet, text: str, **font: Any) -> None:
@@ -80,7 +75,7 @@ def _formatted(row: list[Any]) -> list[Any]:
     return row
 
 
-def _add_parameters(book: Any, sheet: Sheet, result: Json, is_live: bool, say: Wording) -> None:
+def _add_parameters(book: Book, sheet: Sheet, result: Json, is_live: bool, say: Wording) -> None:
     from openpyxl.styles import PatternFill
 
     headings = [say(f"columns.{key}") for key in ("parameter", "symbol", "value", "unit")]
@@ -95,7 +90,7 @@ def _add_parameters(book: Any, sheet: Sheet, result: Json, is_live: bool, say: W
         row = _formatted(sheet.add([*cells, one["low"], one["high"]]))
         if is_input:
             row[2].fill = PatternFill("solid", _INPUT_FILL)
-            name_cell(book, names[name], sheet, f"$C${sheet.last_row}")
+            book.name(names[name], sheet, f"$C${sheet.last_row}")
 
 
 def _add_notes(
@@ -123,8 +118,8 @@ def _add_notes(
     _say(sheet, f"{say('report.fingerprint')}: {version['fingerprint']}", size=9)
 
 
-def _add_pumping(book: Any, curves: FitCurves, say: Wording) -> None:
-    sheet, wells = Sheet(book, say("report.pumping"), (16, 16, 16)), curves.test.pumped
+def _add_pumping(book: Book, curves: FitCurves, say: Wording) -> None:
+    sheet, wells = book.add_sheet(say("report.pumping"), (16, 16, 16)), curves.test.pumped
     amount = f"{say('columns.volume')} (m³)" if wells[0].volumes else f"{say('plot.rate')} (m³/d)"
     sheet.add_headings([say("columns.well"), "t (d)", amount])
     for pumped in wells:
@@ -138,7 +133,7 @@ def _add_readings(sheet: Sheet, curves: FitCurves, terms: Terms | None, say: Wor
     rows = [(one, index) for one in curves.wells for index in range(one.used.size)]
     modelled = np.concatenate([one.modelled for one in curves.wells])
     live = [terms.add_reading(one.well, float(one.readings.time[n])) for one, n in rows if terms]
-    rest = modelled - [exact for _, exact in live] if live else np.zeros(1)
+    rest = modelled - [one.result for one in live] if live else np.zeros(1)
     has_rest = bool(live and np.abs(rest).max() > _UNSEEN * np.abs(modelled).max())
     headings = [say("columns.well"), f"{say('plot.distance')} (m)", "t (d)"]
     headings += [f"{say('plot.time')} (min)", say("workbook.measured"), say("workbook.used")]
@@ -150,8 +145,8 @@ def _add_readings(sheet: Sheet, curves: FitCurves, terms: Terms | None, say: Wor
         row, time = number + 2, one.readings.time[index]
         computed: list[Cell] = [modelled[number], one.residuals[index]]
         if live:
-            formula = live[number][0] + f"+J{row}" * has_rest
-            computed = [Formula(formula), Formula(f"E{row}-G{row}"), modelled[number]]
+            model = Formula(live[number].text + f"+J{row}" * has_rest, modelled[number])
+            computed = [model, Formula(f"E{row}-G{row}", one.residuals[index]), modelled[number]]
             computed += [rest[number]] * has_rest
         place = [one.well.id, one.distance]
         read = [time, (time - start) * 1440, one.readings.drawdown[index], int(one.used[index])]

@@ -4,9 +4,9 @@ A reading's drawdown is a sum of terms, one for each change of rate before it an
 change's image. Each term has a row of its own, so that no formula is too long to read.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.special import exp1
@@ -16,7 +16,7 @@ from aforo.interpretation.candidate import IMAGE_SIGNS, effect_name, image_name,
 from aforo.interpretation.field_test import ObservedWell
 from aforo.rendering.curves import FitCurves
 from aforo.rendering.wording import Wording
-from aforo.rendering.workbook.cells import Cell, Formula, Sheet
+from aforo.rendering.workbook.cells import Book, Cell, Formula
 from aforo.types import Json
 
 LIVE_MODELS = ("theis", "hantush_jacob")
@@ -34,24 +34,20 @@ def theis_formula(u: str) -> str:
     return f"IF({u}>100,0,{blend})"
 
 
-def leaky_formulas(u: str, ratio: str, start: str, span: str) -> tuple[str, str, str]:
-    """For the cells `start` and `span`, and for W(u, r/B), by Gauss-Legendre quadrature in ln y.
+def leaky_formulas(row: int, u: float, ratio: float) -> tuple[Formula, Formula, Formula]:
+    """W(u, r/B) by Gauss-Legendre quadrature in ln y, and that range's start (K) and span (L).
 
-    The one-cell approximations need a BESSELK more exact than spreadsheets have. The range is
-    where the integrand is over exp(−16) of its peak.
+    `u` and `ratio` are in columns G and J. The one-cell approximations need a BESSELK more exact
+    than spreadsheets have. The range is where the integrand is over exp(−16) of its peak.
     """
-    y = f"EXP({start}+{span}*nodes)"
+    g, j, k, length = (f"{column}{row}" for column in "GJKL")
+    y, start = f"EXP({k}+{length}*nodes)", math.log(max(u, ratio**2 / 4 / (ratio + 16)))
+    integral = f"IF({g}+{j}>100,0,{length}*SUMPRODUCT(weights,EXP(-{y}-{j}^2/4/{y})))"
     return (
-        f"LN(MAX({u},{ratio}^2/4/({ratio}+16)))",
-        f"LN({u}+{ratio}+16)-{start}",
-        f"IF({u}+{ratio}>100,0,{span}*SUMPRODUCT(weights,EXP(-{y}-{ratio}^2/4/{y})))",
+        Formula(integral, float(leaky_well_function(u, ratio))),
+        Formula(f"LN(MAX({g},{j}^2/4/({j}+16)))", start),
+        Formula(f"LN({g}+{j}+16)-{k}", math.log(u + ratio + 16) - start),
     )
-
-
-def name_cell(book: Any, name: str, sheet: Sheet, cells: str) -> None:
-    from openpyxl.workbook.defined_name import DefinedName
-
-    book.defined_names[name] = DefinedName(name, attr_text=f"'{sheet.cells.title}'!{cells}")
 
 
 def cell_names(parameters: Json) -> dict[str, str]:
@@ -83,13 +79,13 @@ class _Term:
 class Terms:
     """The sheet of terms, which grows as each reading asks for its formula."""
 
-    def __init__(self, book: Any, curves: FitCurves, result: Json, say: Wording) -> None:
+    def __init__(self, book: Book, curves: FitCurves, result: Json, say: Wording) -> None:
         self._test, self._say, self._boundary = curves.test, say, result["boundary"]
         self._values = {name: one["value"] for name, one in result["parameters"].items()}
         self._names = cell_names(result["parameters"])
         self._is_leaky = "resistance" in self._values
         formats = ("@", "0.00000", "@", "0.00", "0.00000", "0.00", "0.000E+00", *["0.00000"] * 5)
-        self._sheet = Sheet(book, say("workbook.terms"), [14] * 12, formats)
+        self._sheet = book.add_sheet(say("workbook.terms"), [14] * 12, formats)
         headings = [say("columns.well"), "t (d)", say("workbook.source"), "ΔQ (m³/d)"]
         headings += [say("workbook.lag"), "r (m)", "u", "W", "s (m)"]
         if self._is_leaky:
@@ -97,20 +93,18 @@ class Terms:
             self._add_quadrature(book)
         self._sheet.add_headings(headings)
 
-    def _add_quadrature(self, book: Any) -> None:
-        sheet = Sheet(book, self._say("workbook.quadrature"), (20, 20))
+    def _add_quadrature(self, book: Book) -> None:
+        sheet = book.add_sheet(self._say("workbook.quadrature"), (20, 20))
         sheet.add_headings([self._say("workbook.node"), self._say("columns.weight")], frozen=False)
         for node, weight in zip(*np.polynomial.legendre.leggauss(_NODES), strict=True):
             sheet.add([(node + 1) / 2, weight / 2])
-        name_cell(book, "nodes", sheet, f"$A$2:$A${_NODES + 1}")
-        name_cell(book, "weights", sheet, f"$B$2:$B${_NODES + 1}")
+        book.name("nodes", sheet, f"$A$2:$A${_NODES + 1}")
+        book.name("weights", sheet, f"$B$2:$B${_NODES + 1}")
 
-    def add_reading(self, well: ObservedWell, time: float) -> tuple[str, float]:
-        """The formula of its drawdown [m], and what that comes to with exact well functions."""
-        first, exact = self._sheet.last_row + 1, 0.0
-        for term in self._terms(well, time):
-            self._sheet.add([well.id, time, *self._cells(term)])
-            exact += self._exact(term)
+    def add_reading(self, well: ObservedWell, time: float) -> Formula:
+        """Its drawdown [m]."""
+        first = self._sheet.last_row + 1
+        exact = sum(self._add_term(well, time, term) for term in self._terms(well, time))
         formula = f"SUM('{self._sheet.cells.title}'!I{first}:I{self._sheet.last_row})"
         for pumped in self._test.pumped:
             name = effect_name("well_loss", self._test, pumped)
@@ -118,7 +112,7 @@ class Terms:
                 rate = float(pumped.schedule.rate_at(time))
                 formula += f"+{self._names[name]}*({rate!r})*{abs(rate)!r}"
                 exact += self._values[name] * rate * abs(rate)
-        return formula, exact
+        return Formula(formula, exact)
 
     def _terms(self, well: ObservedWell, time: float) -> Iterator[_Term]:
         for pumped in self._test.pumped:
@@ -134,30 +128,28 @@ class Terms:
                     change *= IMAGE_SIGNS[self._boundary]
                     yield _Term(source, change, lag, self._values[image], image=image)
 
-    def _cells(self, term: _Term) -> list[Cell]:
-        """Columns C and on of the next row."""
-        row = self._sheet.last_row + 1
-        function, further = theis_formula(f"G{row}"), []
-        if self._is_leaky:
-            *limits, function = leaky_formulas(*(f"{column}{row}" for column in "GJKL"))
-            further = [f"F{row}/SQRT(transmissivity*resistance)", *limits]
-        inner = f"MAX(H{row}+2*{self._names[term.skin]},0)" if term.skin else f"H{row}"
-        formulas = [
+    def _add_term(self, well: ObservedWell, time: float, term: _Term) -> float:
+        """Its drawdown [m]. Beside each formula goes what exact well functions give."""
+        row, values = self._sheet.last_row + 1, self._values
+        transmissivity = values["transmissivity"]
+        u = Formula(
             f"F{row}^2*storativity/(4*transmissivity*E{row})",
-            function,
-            f"D{row}/(4*PI()*transmissivity)*{inner}",
-            *further,
-        ]
-        distance = Formula(self._names[term.image]) if term.image else term.distance
-        return [term.source, term.change, term.lag, distance, *map(Formula, formulas)]
-
-    def _exact(self, term: _Term) -> float:
-        values, transmissivity = self._values, self._values["transmissivity"]
-        u = term.distance**2 * values["storativity"] / (4 * transmissivity * term.lag)
-        function = exp1(u)
+            term.distance**2 * values["storativity"] / (4 * transmissivity * term.lag),
+        )
+        function, further = Formula(theis_formula(f"G{row}"), exp1(u.result)), []
         if self._is_leaky:
-            ratio = term.distance / np.sqrt(transmissivity * values["resistance"])
-            function = leaky_well_function(u, ratio)
+            ratio = term.distance / math.sqrt(transmissivity * values["resistance"])
+            function, *limits = leaky_formulas(row, u.result, ratio)
+            further = [Formula(f"F{row}/SQRT(transmissivity*resistance)", ratio), *limits]
+        inner = Formula(f"H{row}", function.result)
         if term.skin:
-            function = max(function + 2 * values[term.skin], 0)
-        return float(term.change / (4 * np.pi * transmissivity) * function)
+            with_skin = max(function.result + 2 * values[term.skin], 0)
+            inner = Formula(f"MAX(H{row}+2*{self._names[term.skin]},0)", with_skin)
+        drawdown = Formula(
+            f"D{row}/(4*PI()*transmissivity)*{inner.text}",
+            term.change / (4 * math.pi * transmissivity) * inner.result,
+        )
+        distance = Formula(self._names[term.image], term.distance) if term.image else term.distance
+        given: list[Cell] = [well.id, time, term.source, term.change, term.lag, distance]
+        self._sheet.add([*given, u, function, drawdown, *further])
+        return drawdown.result
