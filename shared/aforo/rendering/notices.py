@@ -2,28 +2,30 @@
 
 They are stored in English, each with a stable code. English keeps the message, and converts its
 quantities. Another language has a text for each code in words/, into which go the wells and
-parameters that the message names. Its table `figures` holds a further sentence for a code's
-quantities, which is added only if the message has just as many as that sentence takes.
+parameters that the message names. Its table `figures` holds the phrases in which a message gives
+its numbers, each with a sentence to add.
 """
 
 import re
 from collections.abc import Collection
-from string import Formatter
 
 from aforo.rendering.parameters import parameter_title
-from aforo.rendering.wording import Wording
+from aforo.rendering.wording import Wording, words_of
 from aforo.types import Json
 
-_QUANTITY = (
-    r"(?P<number>[-+]?\d+(?:\.\d+)?(?:e[-+]\d+)?)(?:(?P<share>%)| (?P<unit>m[23]?(?:/d)?|km|min|d))"
-)
+_NUMBER = r"[-+]?\d+(?:\.\d+)?(?:e[-+]\d+)?"
+_UNIT = r"(?:m[23]?(?:/d)?|km|min|d)(?!\w)"
+_QUANTITY = rf"{_NUMBER}(?:%| {_UNIT})"
+_SHARED_UNIT = re.compile(rf"(?<= are )({_NUMBER})(?= and {_NUMBER}( {_UNIT}))")
+_PLACE = re.compile(r"\{(\w*)\}")
+_BARE_VALUES = ("at_bound", "implausible_value")  # codes that give parameters with no unit
 _QUOTED = re.compile(r"`([\w:.~-]+)`")
 _MORE = re.compile(r" and (\d+) more")
 
 
 class _Message:
     def __init__(self, text: str, names: Collection[str], say: Wording) -> None:
-        self._text, self._say = text, say
+        self._text, self._say = _SHARED_UNIT.sub(r"\1\2", text), say
         present = sorted((name for name in names if name and name in text), key=len, reverse=True)
         # A name may look like a quantity ("30 m well"), and a quantity begin like a name ("30").
         long, short = (
@@ -31,18 +33,25 @@ class _Message:
             for spaced in (True, False)
         )
         # A well called "A" is not the word that opens a later sentence.
-        pattern = rf"(?<![\w.])(?:(?P<long>{long})|{_QUANTITY}|(?<!\. )(?P<short>{short}))(?!\w)"
+        pattern = rf"(?<![\w.])(?:{long}|(?P<quantity>{_QUANTITY})|(?<!\. )(?:{short}))(?!\w)"
         self._pattern = re.compile(pattern)
+        self._places = {
+            "": rf"(?<![\w.])({_QUANTITY}|{_NUMBER})",
+            "name": rf"(?<!\w)({long}|{short})",
+            "parameter": _QUOTED.pattern,
+        }
 
-    def _quantity(self, found: re.Match[str]) -> str:
-        value = float(found["number"])
-        if found["share"]:
-            return self._say.percent(value / 100)
-        return self._say.quantity(value, found["unit"], 6 if found["unit"] == "min" else 3)
+    def _figure(self, text: str) -> str:
+        number, _, unit = text.partition(" ")
+        if number.endswith("%"):
+            return self._say.percent(float(number[:-1]) / 100)
+        if not unit:
+            return self._say.tick(float(number))
+        return self._say.quantity(float(number), unit, 6 if unit == "min" else 3)
 
     def in_english(self) -> str:
         def converted(found: re.Match[str]) -> str:
-            return self._quantity(found) if found["unit"] else found[0]
+            return self._figure(found[0]) if found["quantity"] else found[0]
 
         def named(found: re.Match[str]) -> str:
             if self._say.knows(key := f"methods.{found[1]}"):
@@ -52,10 +61,10 @@ class _Message:
         return _QUOTED.sub(named, self._pattern.sub(converted, self._text))
 
     def translated(self, code: str) -> str:
-        say, found = self._say, list(self._pattern.finditer(self._text))
+        say, found = self._say, self._pattern.finditer(self._text)
         if not say.knows(f"warnings.{code}"):
-            return say("warnings.unknown")
-        names = dict.fromkeys(one[0] for one in found if not one["number"])
+            return f"{say('warnings.unknown')} {self.in_english()}"
+        names = dict.fromkeys(one[0] for one in found if not one["quantity"])
         more = _MORE.search(self._text)
         quoted = _QUOTED.findall(self._text)
         parameters = [one for one in quoted if say.knows(f"parameters.{one.partition(':')[0]}")]
@@ -64,13 +73,26 @@ class _Message:
             "parameters": [parameter_title(one, say) for one in dict.fromkeys(parameters)],
         }
         filled = {key: f" ({', '.join(items)})" if items else "" for key, items in lists.items()}
-        text = say(f"warnings.{code}", **filled)
-        quantities = [self._quantity(one) for one in found if one["number"]]
-        if say.knows(key := f"figures.{code}"):
-            places = [part for part in Formatter().parse(say.raw(key)) if part[1]]
-            if len(places) == len(quantities):
-                return f"{text} {say.raw(key).format(*quantities)}"
-        return text
+        return " ".join([say(f"warnings.{code}", **filled), *self.figures(code)])
+
+    def figures(self, code: str) -> list[str]:
+        """A sentence for each of the code's phrases that the message holds, in its order."""
+        sentences = []
+        for phrase, sentence in words_of(self._say.language)["figures"].get(code, {}).items():
+            pieces = _PLACE.split(phrase)  # words and the kinds of places, in turn
+            pattern = "".join(
+                self._places[piece] if index % 2 else re.escape(piece)
+                for index, piece in enumerate(pieces)
+            )
+            for found in re.finditer(pattern, self._text):
+                values = map(self._shown, pieces[1::2], found.groups())
+                sentences.append((found.start(), sentence.format(*values)))
+        return [sentence for _, sentence in sorted(sentences)]
+
+    def _shown(self, kind: str, text: str) -> str:
+        if kind == "parameter":
+            return parameter_title(text, self._say)
+        return text if kind == "name" else self._figure(text)
 
 
 def warnings_of(result: Json, names: Collection[str], say: Wording) -> list[tuple[str, str]]:
@@ -79,12 +101,16 @@ def warnings_of(result: Json, names: Collection[str], say: Wording) -> list[tupl
     for warning in result["warnings"]:
         message, code = _Message(warning["message"], names, say), warning["code"]
         text = message.in_english() if say.language == "en" else message.translated(code)
+        if code in _BARE_VALUES and say.units != "metric" and "`" in warning["message"]:
+            text += f" {say('report.bare_values')}"
         found.append((code, text))
     return list(dict.fromkeys(found))
 
 
 def explanation_of(result: Json, names: Collection[str], say: Wording) -> str:
+    message = _Message(result["explanation"], names, say)
     if say.language == "en":
-        return _Message(result["explanation"], names, say).in_english()
+        return message.in_english()
     key = f"reasons.{result['explanation_code']}"
-    return say(key if say.knows(key) else "reasons.requested")
+    reason = say(key if say.knows(key) else "reasons.requested")
+    return " ".join([reason, *message.figures("explanation")])

@@ -136,12 +136,15 @@ class Wording:
         return f"{self.value(value, of, digits)}\xa0{self.unit(of).label}".strip()
 
     def interval(self, low: float, high: float) -> str:
-        """To three digits, or as many as tell its ends apart.
+        """To three digits, or as many as keep its middle between the rounded ends.
 
         >>> Wording().interval(36773, 45412), Wording().interval(199.91, 200.13)
         ('36800 to 45400', '199.9 to 200.1')
+        >>> Wording().interval(2145.1, 2155.1)
+        '2145 to 2155'
         """
-        digits = next((n for n in (3, 4, 5) if f"{low:.{n}g}" != f"{high:.{n}g}"), 6)
+        decade = 10.0 ** math.floor(math.log10(max(abs(low), abs(high)) or 1) + 1)
+        digits = next((n for n in (3, 4, 5) if decade / 10**n <= (high - low) / 2), 6)
         ends = (self.number(float(f"{end:.{digits}g}"), digits) for end in (low, high))
         return self("report.range", **dict(zip(("low", "high"), ends, strict=True)))
 
