@@ -97,3 +97,26 @@ def test_the_pumped_well_counts_in_dupuits_form_once_its_loss_is_off():
     assert value(result, "conductivity") == pytest.approx(10)
     assert value(result, "radius_of_influence") == pytest.approx(300)
     assert "well_loss_unknown" in codes(fit("thiem", *test))
+
+
+def test_a_well_beyond_the_cone_does_not_flatten_thiems_line():
+    distances = np.array([10, 50, 90, 1500])
+    drawdowns = (800 / (2 * np.pi * 200) * np.log(600 / distances)).clip(0)
+    result = fit("thiem", [(0, 800)], snapshot(distances, drawdowns))
+    assert value(result, "transmissivity") == pytest.approx(200)
+    assert codes(result) == {"well_left_out"}
+
+
+def test_a_bent_cone_is_not_taken_for_a_line_in_silence():
+    distances = np.array([10, 50, 300, 900])
+    wells = snapshot(distances, k0(distances / 200))
+    assert codes(fit("thiem", [(0, 800)], wells)) == {"line_is_curved"}
+    assert not codes(fit("de_glee", [(0, 800)], wells))
+
+
+@pytest.mark.parametrize("method", ["thiem", "de_glee", "cooper_jacob"])
+def test_a_wrong_distance_among_wells_read_once_is_noticed(method):
+    drawdowns = 0.6 * np.log(1500 / np.array([10, 20, 40, 80, 160]))
+    drawdowns += [0.03, 0, 0, 0, 0.06]
+    wells = snapshot([10, 20, 90, 80, 160], drawdowns)
+    assert "line_is_curved" in codes(fit(method, [(0, 800)], wells))

@@ -73,3 +73,12 @@ def test_the_interval_of_the_well_loss_holds_the_truth():
     noises = np.random.default_rng(5).normal(0, 0.02, (100, 75))
     results = [fit("step_test", STEPS, readings(STEPS, noise=noise)) for noise in noises]
     assert coverage(results, "well_loss", 1e-6) >= 0.9
+
+
+@pytest.mark.parametrize(("well_loss", "is_real"), [(-1e-8, False), (-1e-6, True)])
+def test_a_well_with_no_losses_is_fully_efficient_despite_noise(well_loss, is_real):
+    rates = np.array([300, 600, 900])
+    wells = {"PW": (None, [1, 2, 3], 0.004 * rates + well_loss * rates**2)}
+    result = fit("step_test", list(enumerate(rates.tolist())), wells)
+    assert ("negative_loss" in codes(result)) == is_real
+    assert result["steps"][-1]["efficiency"] == (None if is_real else 1)

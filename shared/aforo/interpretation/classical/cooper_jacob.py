@@ -24,6 +24,7 @@ from aforo.interpretation.classical.points import (
     u_warning,
 )
 from aforo.interpretation.classical.profile import (
+    misfit_warning,
     no_interval_warning,
     penetration_warning,
     profile_of,
@@ -85,6 +86,7 @@ def _estimate(test: FieldTest, options: Json) -> Estimate:
             *casing,
             *u_warning(largest_u, max_u),
             *shape_warnings(points, keep, fitted),
+            *(misfit_warning(points.y[keep], fitted.residuals) if by_distance else ()),
             *_earlier_line_warning(points, rate, log_reach, keep, max_u),
             *no_interval_warning(int(keep.sum())),
             *penetration_warning(test, wells),

@@ -7,11 +7,13 @@ import numpy as np
 
 from aforo.errors import InputError, Notice
 from aforo.interpretation.classical import pumping
+from aforo.interpretation.classical.regression import root_mean_square
 from aforo.interpretation.field_test import FieldTest, Mask, ObservedWell
 from aforo.types import Floats, Json
 
 _SAME_TIME = 0.1  # share of the time pumped by which a reading may miss the time of comparison
 _WIDEST_GAP = np.log(5)  # between two readings, across which drawdown is straight in log time
+_OFF_THE_CONE = 0.05  # of the range of drawdowns, for the root mean square of the residuals
 _FULL_SCREEN = 0.8  # of the thickness
 _PENETRATION_REACH = 1.5  # thicknesses
 
@@ -112,6 +114,17 @@ def no_interval_warning(count: int) -> Iterator[Notice]:
             "few_readings",
             "Two points always fit, so nothing checks these values and they have no interval. "
             "A third well, or a third step, would give one.",
+        )
+
+
+def misfit_warning(drawdown: Floats, residuals: Floats) -> Iterator[Notice]:
+    """Wells that were read once have no shape of their own, so only the cone's can be judged."""
+    if (misfit := root_mean_square(residuals)) > _OFF_THE_CONE * np.ptp(drawdown):
+        yield Notice(
+            "line_is_curved",
+            f"The wells miss the fitted cone by {misfit / np.ptp(drawdown):.0%} of their range of "
+            "drawdown. Leakage, a boundary or a wrong distance does that. Look at the plot, and "
+            "keep to the wells that agree with `wells`, or try another method.",
         )
 
 

@@ -15,6 +15,7 @@ from aforo.interpretation.classical import pumping
 from aforo.interpretation.classical.points import require_signal
 from aforo.interpretation.classical.profile import (
     Profile,
+    misfit_warning,
     no_interval_warning,
     penetration_warning,
     profile_of,
@@ -44,6 +45,8 @@ class _Cone:
         self.test = pumping.less_well_loss(test, self.given)
         wells, warnings = pumping.without_pumped_wells(self.test, 2, bool(self.given))
         self.profile: Profile = profile_of(self.test, wells, options.get("at"), method)
+        if method == "thiem":
+            self.profile = _within_reach(self.test, self.profile)
         self.distance, self.drawdown = self.profile.distance(test), self.profile.drawdown
         rates = np.unique(pumping.total_rate(test, self.profile.time))
         if rates.size > 1:
@@ -76,6 +79,23 @@ class _Cone:
         )
 
 
+def _within_reach(test: FieldTest, profile: Profile) -> Profile:
+    """Past the radius of influence drawdown stays at zero, and would pull the line flat."""
+    distance = profile.distance(test)
+    felt = profile.drawdown * pumping.total_rate(test, profile.time) > 0
+    beyond = distance > distance[felt].max(initial=0)
+    if not beyond.any() or np.unique(distance[felt]).size < 2:
+        return profile
+    wells = [well for well, is_out in zip(profile.wells, beyond, strict=True) if not is_out]
+    names = ", ".join(well.id for well in profile.wells if well not in wells)
+    message = (
+        f"There is no drawdown in {names}, which may lie anywhere beyond the radius of influence, "
+        "so it was left out."
+    )
+    used = {well.id: profile.used[well.id] for well in wells}
+    return Profile(wells, used, [*profile.warnings, Notice("well_left_out", message)])
+
+
 def _thiem(test: FieldTest, options: Json) -> Estimate:
     cone = _Cone(test, options, "thiem")
     require_signal(cone.line, -np.sign(cone.rate), np.abs(cone.drawdown).max(), "thiem")
@@ -97,6 +117,7 @@ def _thiem(test: FieldTest, options: Json) -> Estimate:
 
 
 def _thiem_warnings(cone: _Cone, reach: float) -> Iterator[Notice]:
+    yield from misfit_warning(cone.drawdown, cone.line.residuals)
     # The levels may still fall: it is enough that they fall alike, and the gradient holds.
     earlier = cone.halfway()
     x = np.log(cone.distance[known := np.isfinite(earlier)])
@@ -150,7 +171,8 @@ def _de_glee(test: FieldTest, options: Json) -> Estimate:
         cone.drawdown,
         serial=False,
     )
-    warnings, earlier = cone.warnings, cone.halfway()
+    warnings = [*cone.warnings, *misfit_warning(cone.drawdown, logs.residuals)]
+    earlier = cone.halfway()
     if (known := np.isfinite(earlier)).any() and (now := cone.drawdown[known].sum()):
         growth = 1 - earlier[known].sum() / now
         warnings += [_not_steady("Drawdown", growth)] if abs(growth) > _STEADY else []

@@ -30,6 +30,7 @@ _NEAR = 1.5  # factor about the common time within which readings give a step's 
 _EXPONENTS = np.linspace(1.1, 5, 79)
 _CURVE_POINTS = 20
 _SCATTERED = 0.1  # share of a step's drawdown
+_SLIGHT = 0.01  # the same, for a negative well loss that is only the noise on none
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,7 +160,7 @@ def _estimate(test: FieldTest, options: Json) -> Estimate:
         "s/Q set against Q. Specific capacity and efficiency are at the highest rate.",
         derived=_at_highest_rate(losses, curve[-1]),
         warnings=[
-            *_warnings(losses, trend, misfit / drawdown),
+            *_warnings(losses, trend, misfit / drawdown, curve[-1]["rate"]),
             *_timing_warnings(test, well, steps, duration, parameters),
             *no_interval_warning(len(steps)),
         ],
@@ -196,12 +197,20 @@ def _efficiency(values: Floats, rate: float) -> float:
     return float(values[0] * rate / _losses(values, np.array(rate)))
 
 
+def _is_negative(values: Floats, rate: float) -> bool:
+    """Whether a loss is, by more than a well with no losses would show by chance."""
+    return bool(
+        values[0] <= 0 or _losses(values, np.array(rate)) / rate < (1 - _SLIGHT) * values[0]
+    )
+
+
 def _yield_point(losses: Coefficients, rate: float, drawdown: float) -> Json:
+    efficiency = min(_efficiency(losses.values, rate), 1.0)
     return {
         "rate": rate,
         "drawdown": drawdown,
         "specific_capacity": rate / drawdown if rate * drawdown > 0 else None,
-        "efficiency": _efficiency(losses.values, rate) if (losses.values > 0).all() else None,
+        "efficiency": None if _is_negative(losses.values, rate) else efficiency,
     }
 
 
@@ -223,12 +232,14 @@ def _at_highest_rate(losses: Coefficients, point: Json) -> dict[str, Value]:
     if point["efficiency"]:
         share = losses.mapped(lambda values: [_efficiency(values, rate)]).value(0)
         low, high = (end and min(max(end, 0.0), 1.0) for end in (share.low, share.high))
-        derived["efficiency"] = replace(share, low=low, high=high)
+        derived["efficiency"] = Value(point["efficiency"], "", low, high)
     return derived
 
 
-def _warnings(losses: Coefficients, trend: Coefficients, misfit: Floats) -> Iterator[Notice]:
-    if (losses.values < 0).any():
+def _warnings(
+    losses: Coefficients, trend: Coefficients, misfit: Floats, highest: float
+) -> Iterator[Notice]:
+    if _is_negative(losses.values, highest):
         cause = (
             "The well may have developed during the test, or a rate is wrong."
             if losses.values[1] < 0
