@@ -8,7 +8,12 @@ from scipy.special import erfc, k0
 
 from aforo.analyses.fit import FIT
 from aforo.analyses.forecast import FORECAST
+from aforo.analyses.memory import MemoryRegistry
+from aforo.analyses.scenario import Scenario
 from aforo.readings import Readings
+from aforo.schemas.fields import load
+from aforo.wellfield.band import quick_total
+from aforo.wellfield.superposition import total
 from tests.support.outside import shared
 from tests.support.scenarios import (
     LEAKY,
@@ -274,6 +279,34 @@ def test_tables_of_shares_that_are_too_large_are_left_out_with_a_warning():
     assert "by_well" in result["points"][0]
     assert "by_well" not in result["wells"][0]
     assert codes(result) == ["shares_left_out"]
+
+
+def screened_wells(count):
+    return [
+        one | {"casing_radius": 0.2, "screen_top": 2 + n / 20, "screen_bottom": 12 + n / 10}
+        for n, one in enumerate(random_wells(count, 300, changes=24))
+    ]
+
+
+def test_slow_kernels_count_in_the_limit_on_work():
+    registry, _ = with_fit()
+    request = {"aquifer": {"fit": "f", "thickness": 30}, "times": list(range(1, 720, 9))}
+    error = refusal(FORECAST, registry, wells=screened_wells(100), **request)
+    assert "limit is 300 s" in error.message
+    body = load(FORECAST.request_schema(), request | {"crs": "local", "wells": screened_wells(12)})
+    FORECAST.check(FORECAST.resolve(body, registry).inputs, registry.load_readings)
+
+
+@pytest.mark.parametrize("alike", [False, True])
+def test_the_quick_runs_of_a_band_keep_four_digits(alike):
+    wells = screened_wells(12 if alike else 2)
+    wells = [one | {"screen_top": 2, "screen_bottom": 12} for one in wells] if alike else wells
+    request = {"aquifer": THEIS | {"thickness": 30}, "crs": "local", "times": [0.01, 31, 700]}
+    body = load(FORECAST.request_schema(), request | {"wells": wells, "points": [point()]})
+    scenario = Scenario.of(FORECAST.resolve(body, MemoryRegistry()).inputs)
+    field, places = scenario.field, scenario.points + scenario.field.wells
+    quick = quick_total(field, field.aquifer, places, scenario.times)
+    assert quick == approx(total(field, places, scenario.times), rel=1e-4, abs=1e-4)
 
 
 def test_too_much_work_is_refused_at_once():

@@ -8,25 +8,25 @@ import numpy as np
 from aforo.analyses.drawings import FORECAST_DRAWINGS
 from aforo.analyses.kind import Kind, LoadReadings, Outcome
 from aforo.analyses.scenario import Scenario, resolve_scenario, shown_time
-from aforo.analyses.scenario_limits import check_work
+from aforo.analyses.scenario_limits import check_seconds, check_work
 from aforo.analyses.scenario_site import listing
 from aforo.analyses.scenario_warnings import beside_bare_wells, scenario_warnings
 from aforo.errors import InputError, Notice
 from aforo.hydraulics import Aquifer
 from aforo.schemas.forecasts import ForecastResultSchema, ForecastSchema
 from aforo.types import Floats, Json, Progress, no_progress
-from aforo.wellfield.band import Doubt, find_band
+from aforo.wellfield.band import MOST_RUNS, Doubt, find_band, quick_total
+from aforo.wellfield.cost import band_seconds, peak_seconds, river_seconds, total_seconds
 from aforo.wellfield.field import Place, WellField
 from aforo.wellfield.peaks import Peak, find_peaks
 from aforo.wellfield.rivers import river_flow
 from aforo.wellfield.stages import stage
-from aforo.wellfield.superposition import beyond_face, shares, total
+from aforo.wellfield.superposition import beyond_face, shares
 
 MAX_VALUES = 1_000_000  # points and wells × times
 MAX_POINT_SHARES = 3_000_000  # points × wells × times; past it `by_well` is left out
 MAX_WELL_SHARES = 300_000  # the same for wells × wells × times, which no request asks for
 _BAND_RUNS = 10
-_BAND_EXACT_TERMS = 20_000
 
 
 def _check(inputs: Json, load_readings: LoadReadings) -> None:
@@ -39,6 +39,17 @@ def _check(inputs: Json, load_readings: LoadReadings) -> None:
             "times",
         )
     check_work(scenario, places, _BAND_RUNS if scenario.doubt else 1)
+    without_band = " Parameters in place of `aquifer.fit` need no band, and so far less."
+    check_seconds(estimated_seconds(scenario), without_band if scenario.doubt else "")
+
+
+def estimated_seconds(scenario: Scenario) -> float:
+    field, times = scenario.field, scenario.times
+    places, rivers = scenario.points + field.wells, river_seconds(field, times)
+    seconds = total_seconds(field, places, times) + peak_seconds(field, places, times) + rivers
+    if scenario.doubt:
+        seconds += band_seconds(field, places, times) + MOST_RUNS * rivers
+    return seconds
 
 
 def _run(inputs: Json, load_readings: LoadReadings, progress: Progress) -> Outcome:
@@ -165,7 +176,7 @@ def _add_band(
 
     def compute(aquifer: Aquifer) -> Floats:
         other = replace(field, aquifer=aquifer)
-        drawdown = total(other, scenario.points + field.wells, times, _BAND_EXACT_TERMS)
+        drawdown = quick_total(field, aquifer, scenario.points + field.wells, times)
         flows = [flow / unit for flow in _river_flows(other, times, no_progress).values()]
         return np.vstack([scenario.real(drawdown), *flows]).ravel()
 

@@ -5,21 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from aforo.analyses.scenario import Scenario
-from aforo.hydraulics import Aquifer, closed_form_for
+from aforo.hydraulics import Aquifer
 from aforo.rendering.forecast_plot import Hydrograph, Outlook
 from aforo.types import Floats, Json, no_progress
-from aforo.wellfield.band import find_band
+from aforo.wellfield.band import find_band, quick_total
+from aforo.wellfield.cost import band_seconds
 from aforo.wellfield.field import Place
-from aforo.wellfield.superposition import total
 
 _MOST_PLACES = 8
 _EVEN_TIMES = 120
 _MOST_CHANGES = 200  # with more, a curve is sampled evenly and at its peak alone
 _MOST_ASKED = 40
-_EXACT_TERMS = 20_000
 # A band takes dozens of runs, and a client waits for the plot. Past this, only the result's own
 # band is shown, at the times that were asked for.
-_MOST_BAND_WORK = 25
+_MOST_BAND_SECONDS = 5
 
 
 def forecast_outlook(scenario: Scenario, result: Json) -> Outlook:
@@ -61,11 +60,10 @@ def _outlook(scenario: Scenario, peaks: dict[Place, Json]) -> Outlook:
         return outlook
 
     def compute(aquifer: Aquifer) -> Floats:
-        summed = total(replace(field, aquifer=aquifer), places, time, _EXACT_TERMS)
-        return scenario.real(summed).ravel()
+        return scenario.real(quick_total(field, aquifer, places, time)).ravel()
 
     drawdown, ends = compute(field.aquifer).reshape(len(places), -1), None
-    if (doubt := scenario.doubt) and _work(scenario) <= _MOST_BAND_WORK:
+    if (doubt := scenario.doubt) and band_seconds(field, places, time) <= _MOST_BAND_SECONDS:
         band = find_band(field.aquifer, doubt, compute, field.resolution, no_progress)
         ends = np.array([band.low, band.high]).reshape(2, len(places), -1)
     elif "low" in peaks[places[0]]:
@@ -84,15 +82,6 @@ def _outlook(scenario: Scenario, peaks: dict[Place, Json]) -> Outlook:
         for row, place in enumerate(places)
     ]
     return replace(outlook, places=curves)
-
-
-def _work(scenario: Scenario) -> float:
-    """The cost of one run, in wells that have a closed form."""
-    aquifer, work = scenario.field.aquifer, 0
-    for well in (source.well for source in scenario.field.sources):
-        has_depth = aquifer.declaration.water_table or (well.screen and aquifer.thickness)
-        work += 1 if closed_form_for(aquifer, well) else 30 if has_depth else 4
-    return work
 
 
 def _starts(scenario: Scenario, end: float) -> Floats:

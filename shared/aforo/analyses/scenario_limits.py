@@ -6,6 +6,7 @@ from aforo.wellfield.peaks import scan_work
 
 MAX_PAIRS = 20_000_000  # places × wells and their images
 MAX_SCAN = 1e9  # see `scan_work`
+MAX_SECONDS = 300  # a third of a job's time, which leaves room for a slower or busier machine
 
 
 def check_work(scenario: Scenario, places: int, runs: int = 1) -> None:
@@ -22,5 +23,16 @@ def check_work(scenario: Scenario, places: int, runs: int = 1) -> None:
         raise InputError(
             f"The rates change at too many different times to follow {len(field.sources):,} wells "
             f"at {places:,} places. Use longer steps, steps that start together, or fewer wells.",
+            "wells",
+        )
+
+
+def check_seconds(seconds: float, without_band: str = "") -> None:
+    """`without_band` says how to do without one, if the request has one."""
+    if seconds > MAX_SECONDS:
+        raise InputError(
+            f"This would take about {seconds:,.0f} s to compute, and the limit is {MAX_SECONDS} s. "
+            "Use fewer wells, points or times, or leave out the screens and casings of far "
+            f"wells, which cost the most and matter little there.{without_band}",
             "wells",
         )

@@ -9,7 +9,7 @@ import numpy as np
 from aforo.analyses.drawings import YIELD_DRAWINGS
 from aforo.analyses.kind import Kind, LoadReadings, Outcome
 from aforo.analyses.scenario import Scenario, resolve_scenario, shown_time
-from aforo.analyses.scenario_limits import check_work
+from aforo.analyses.scenario_limits import check_seconds, check_work
 from aforo.analyses.scenario_site import listing
 from aforo.analyses.scenario_warnings import beside_bare_wells, scenario_warnings
 from aforo.errors import InputError, Notice
@@ -18,7 +18,8 @@ from aforo.schemas.schedules import MAX_RATE
 from aforo.schemas.yields import YieldResultSchema, YieldSchema
 from aforo.types import Floats, Json, Progress
 from aforo.wellfield.allocation import Allocation
-from aforo.wellfield.band import Doubt, find_band
+from aforo.wellfield.band import MOST_RUNS, Doubt, find_band
+from aforo.wellfield.cost import peak_seconds, total_seconds
 from aforo.wellfield.field import Place
 from aforo.wellfield.peaks import Peak
 from aforo.wellfield.stages import stage
@@ -26,6 +27,7 @@ from aforo.wellfield.superposition import shares_at_own_times
 
 MAX_SIZED = 500
 _RUNS, _CAUTIOUS_RUNS = 4, 40
+_UNFAVOURABLE = 8  # aquifers that one band usually finds, at most
 _BINDS = 1e-5  # of a limit
 _ABSURD = 100  # m: Q/(4πT) of a well whose own drawdown would pass a kilometre
 
@@ -104,7 +106,7 @@ def _scenario(inputs: Json) -> Scenario:
 
 def _check(inputs: Json, load_readings: LoadReadings) -> None:
     problem = _Problem.of(inputs)
-    scenario, cautious = problem.scenario, inputs.get("cautious")
+    scenario, cautious = problem.scenario, bool(inputs.get("cautious"))
     if not problem.limits:
         _refuse_unbounded([well for well in problem.sized if "max_rate" not in well])
     if cautious and scenario.doubt is None:
@@ -115,6 +117,21 @@ def _check(inputs: Json, load_readings: LoadReadings) -> None:
         )
     check_work(scenario, len(scenario.points) + len(scenario.field.sources))
     check_work(scenario, len(problem.limits), _CAUTIOUS_RUNS if cautious else _RUNS)
+    check_seconds(
+        estimated_seconds(problem, cautious), " Or leave `cautious` out." if cautious else ""
+    )
+
+
+def estimated_seconds(problem: _Problem, cautious: bool) -> float:
+    field, limits, times = problem.scenario.field, problem.allocation.limits, problem.scenario.times
+    if not limits:
+        return 0
+    once = total_seconds(field, limits, times)
+    seconds = _RUNS * (once + (not field.only_deepens) * peak_seconds(field, limits, times))
+    if not cautious:
+        return seconds
+    # It is solved three times, with the unfavourable aquifers of none, one and two bands.
+    return seconds * (3 + 3 * min(len(limits), _UNFAVOURABLE)) + 2 * MOST_RUNS * once
 
 
 def _run(inputs: Json, load_readings: LoadReadings, progress: Progress) -> Outcome:

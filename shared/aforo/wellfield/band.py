@@ -7,15 +7,19 @@ ends of the ellipsoid in each quantity's steepest direction. Quantities with lik
 their runs, and nothing is random.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from aforo.hydraulics import ANISOTROPY, Aquifer
 from aforo.types import Floats, Progress, no_progress
+from aforo.wellfield.field import Place, WellField, seen_from_outside
+from aforo.wellfield.superposition import EXACT_TERMS, total
 
 MOST_RUNS = 60
+_EXACT_TERMS = 20_000
+_WELLS_A_TABLE = 10
 _ALIKE = 0.998  # cosine between directions that share runs: their intervals differ by 0.2%
 _PROBE = 0.1  # of the ellipsoid's radius: the step that finds a direction
 
@@ -48,6 +52,28 @@ class Band:
     low: Floats
     high: Floats
     unfavourable: list[Aquifer]
+
+
+def quick_form(field: WellField) -> tuple[WellField, int]:
+    """How a band's many runs are made: the field, and the most terms to sum without tables.
+
+    Where depth matters, five digits take a quarter of the time of nine. Tables then cover more
+    decades of time than are asked for, and pay only if many wells share one.
+    """
+    builds = {seen_from_outside(source.well) for source in field.sources}
+    slow = sum(map(field.feels_depth, builds))
+    if not slow:
+        return field, _EXACT_TERMS
+    has_tables = len(field.sources) > _WELLS_A_TABLE * slow
+    return replace(field, rough=True), 0 if has_tables else EXACT_TERMS
+
+
+def quick_total(
+    field: WellField, aquifer: Aquifer, places: Sequence[Place], times: Floats
+) -> Floats:
+    """Drawdown [m] by place and time, had the field this `aquifer`."""
+    quick, exact_terms = quick_form(replace(field, aquifer=aquifer))
+    return total(quick, places, times, exact_terms)
 
 
 def find_band(

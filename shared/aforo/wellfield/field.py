@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from aforo.hydraulics import Aquifer, Schedule, Screen, Well
+from aforo.hydraulics.places import pumped_span
+from aforo.hydraulics.well import WHOLE
 from aforo.types import Floats
 from aforo.wellfield.boundaries import Images, Layout, Positions
 
@@ -55,11 +57,12 @@ class Place:
 
 @dataclass(frozen=True)
 class WellField:
-    """Times are in days, and infinity is the steady state."""
+    """Times are in days, and infinity is the steady state. `rough` gives up digits for speed."""
 
     aquifer: Aquifer
     sources: tuple[Source, ...]
     layout: Layout
+    rough: bool = False
 
     @cached_property
     def wells(self) -> tuple[Place, ...]:
@@ -87,6 +90,13 @@ class WellField:
         """Drawdowns that differ by less than this [m] may differ only by the error of tables."""
         rates = sum(max(map(abs, source.schedule.rates)) for source in self.sources)
         return _TABLE_ERROR * rates / (4 * math.pi * self.aquifer.transmissivity)
+
+    def feels_depth(self, well: Well) -> bool:
+        """Whether its cone differs with depth, which makes it some fifty times slower to find."""
+        aquifer = self.aquifer
+        if aquifer.thickness is None:
+            return False
+        return aquifer.declaration.water_table or pumped_span(aquifer, well) != WHOLE
 
     def reach(self, lag: float) -> float:
         """The distance [m] beyond which a change of rate is not felt at all `lag` [d] later."""

@@ -18,10 +18,10 @@ def skin_apart(aquifer: Aquifer, source: Source) -> float:
     return 0.0 if well.casing_radius else well.skin / (2 * math.pi * aquifer.transmissivity)
 
 
-def smooth_response(aquifer: Aquifer, source: Source, lags: Floats) -> Floats:
+def smooth_response(aquifer: Aquifer, source: Source, lags: Floats, rough: bool = False) -> Floats:
     """Inside the well for a unit rate. With a negative skin it starts out below 0."""
     well = source.well if source.well.casing_radius else replace(source.well, skin=0)
-    return unit_response(aquifer, well, 0, lags) + skin_apart(aquifer, source)
+    return unit_response(aquifer, well, 0, lags, rough=rough) + skin_apart(aquifer, source)
 
 
 class Remainder:

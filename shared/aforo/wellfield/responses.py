@@ -19,7 +19,7 @@ from aforo.wellfield.inside import smooth_response
 # Tables run in the logarithm of the gap to the well's face, in which every response is smooth.
 _STEP = 0.05
 _LEAST_GAP = 1e-7  # m
-_WORTH_A_TABLE = 400  # distances: about as many as a table has
+WORTH_A_TABLE = 400  # distances: about as many as a table has
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,11 @@ class Places:
         )
 
 
+def shares_tables(field: WellField, well: Well, alike: int, screens: int) -> bool:
+    """Where depth matters, a table for one observed screen costs no more than a few lone calls."""
+    return alike > min(4 * screens, 30) and field.feels_depth(well)
+
+
 class StepResponses:
     """Drawdown [m] at each of `lags` [d] after a well starts at 1 m³/d, without `Remainder`.
 
@@ -53,6 +58,7 @@ class StepResponses:
         self._field, self._lags = field, lags
         self._alike = Counter(seen_from_outside(s.well) for s in field.sources) if tables else {}
         self._places = tables
+        self._insides: dict[Well, Floats] = {}
         self._rows: dict[tuple[Well, Screen | None], dict[int, Floats]] = {}
 
     def of(self, index: int, places: Places) -> Floats:
@@ -74,19 +80,23 @@ class StepResponses:
     def _inside(self, source: Source) -> Floats:
         if math.isinf(self._lags[0]):
             return self._evaluate(source.well, np.zeros(1), None)
-        return smooth_response(self._field.aquifer, source, self._lags)
+        field, well = self._field, source.well
+        if well not in self._insides:
+            self._insides[well] = smooth_response(field.aquifer, source, self._lags, field.rough)
+        return self._insides[well]
 
     def _outside(
         self, well: Well, distances: Floats, strengths: Floats, screens: NDArray[np.object_]
     ) -> Floats:
-        aquifer = self._field.aquifer
-        if aquifer.thickness is None or not (well.screen or aquifer.declaration.water_table):
-            screens = np.full(len(screens), None)  # depth does not matter
+        if not self._field.feels_depth(well):
+            screens = np.full(len(screens), None)
         groups = _group(screens)
-        uses = self._alike.get(well, 0) * distances.shape[1] * self._places / len(screens)
+        alike = self._alike.get(well, 0)
+        uses = alike * distances.shape[1] * self._places / len(screens)
+        is_shared = shares_tables(self._field, well, alike, len(groups))
         total, direct = np.empty((len(screens), len(self._lags))), np.ones(len(screens), bool)
         for screen, rows in groups.items():
-            if uses * len(rows) > _WORTH_A_TABLE:
+            if is_shared or uses * len(rows) > WORTH_A_TABLE:
                 total[rows] = self._look_up(well, screen, distances[rows], strengths[rows])
                 direct[rows] = False
         if direct.any():
@@ -120,7 +130,7 @@ class StepResponses:
         if math.isinf(self._lags[0]):
             with_river = self._field.layout.has_river
             return steady_response(aquifer, well, distances, screen, with_river=with_river)
-        return unit_response(aquifer, well, distances, self._lags, screen)
+        return unit_response(aquifer, well, distances, self._lags, screen, rough=self._field.rough)
 
 
 def _group(screens: NDArray[np.object_]) -> dict[Screen | None, NDArray[np.intp]]:

@@ -16,15 +16,19 @@ from aforo.wellfield.responses import Places, StepResponses
 EXACT_TERMS = 500_000  # a sum with more terms than this goes through tables
 
 
+def count_terms(field: WellField, places: int, times: Floats) -> float:
+    """Of the exact sum."""
+    changes = np.mean([len(source.changes[0]) for source in field.sources])
+    return float(places * field.count_images(times.max()) * changes * len(times))
+
+
 def shares(
     field: WellField, places: Sequence[Place], times: Floats, exact_terms: int = EXACT_TERMS
 ) -> Iterator[Floats]:
     """For each source in turn, its drawdown [m] by place and time."""
     at, steady = Places.of(field, places), np.isinf(times)
     moments = times[~steady]
-    changes = np.mean([len(source.changes[0]) for source in field.sources])
-    pairs = len(places) * field.count_images(times.max())
-    tables = len(places) if pairs * changes * len(times) > exact_terms else 0
+    tables = len(places) if count_terms(field, len(places), times) > exact_terms else 0
     final = StepResponses(field, np.array([math.inf]), tables)
     reservoirs = reservoirs_for(field, moments.max(initial=0))
     sampled = StepResponses(field, reservoirs.lags, tables)
