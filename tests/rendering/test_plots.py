@@ -77,16 +77,16 @@ def test_a_forecast_shows_its_band_limit_and_names_as_they_are():
         assert words in shown
 
 
-@pytest.mark.parametrize("most_work", [0, 25])
-def test_a_forecasts_curve_holds_its_answers_and_the_peak_between_them(most_work, monkeypatch):
-    monkeypatch.setattr(outlook, "_MOST_BAND_WORK", most_work)
+@pytest.mark.parametrize("most_seconds", [0, 25])
+def test_a_forecasts_curve_holds_its_answers_and_the_peak_between_them(most_seconds, monkeypatch):
+    monkeypatch.setattr(outlook, "_MOST_BAND_SECONDS", most_seconds)
     run = forecast_run()
     drawn = outlook.forecast_outlook(Scenario.of(run._version.inputs), run.result)
     curve, point = drawn.places[0], run.result["points"][0]
     asked = np.isin(drawn.time, run.result["times"])
     assert curve.drawdown[asked] == pytest.approx(point["drawdown"])
     assert curve.band[:, asked] == pytest.approx(np.array([point["low"], point["high"]]), rel=1e-3)
-    assert np.isnan(curve.band).any() == (most_work == 0)
+    assert np.isnan(curve.band).any() == (most_seconds == 0)
     assert curve.drawdown.max() == pytest.approx(point["peak"]["drawdown"])
     assert point["peak"]["drawdown"] > 1.1 * max(point["drawdown"])
 

@@ -19,6 +19,7 @@ _ROUGH = 0.3  # of that
 _FEW_DECADES = 0.5  # the same for exact sums, whose lags span less than a table's
 # Summing: for each well, step, term, pair of image and place, and value of a well's share.
 _WELL, _STEP, _TERM, _PAIR, _VALUE = 5e-4, 4e-6, 3e-7, 2e-6, 2e-8
+_LAG = 2e-6  # to invert a well's response at one lag of an exact sum
 _LEVELS = 100  # a well's reservoirs cost as much as so many places, or times
 _FORK = 128  # distances for the flow from one of two rivers at right angles
 
@@ -30,7 +31,7 @@ def total_seconds(
     sources, terms = field.sources, count_terms(field, len(places), times)
     images = field.count_images(times.max()) / len(sources)
     has_tables, screens = terms > exact_terms, Counter(place.screen for place in places)
-    kernels = 0.0
+    kernels, steps = 0.0, sum(len(source.changes[0]) for source in sources)
     for build, count in Counter(seen_from_outside(source.well) for source in sources).items():
         call, screen, distance = _kernel(field, build)
         groups: dict[Screen | None, int] = screens if screen else {None: len(places)}
@@ -45,10 +46,11 @@ def total_seconds(
     kernels += sum(_kernel(field, well)[0] for well in (set(insides) if has_tables else insides))
     kernels *= (_ROUGH if field.rough else 1) * (1 if has_tables else _FEW_DECADES)
     if not has_tables:
-        return kernels + _WELL * len(sources) + _TERM * terms
+        lags = len(times) * steps
+        return kernels + _WELL * len(sources) + _TERM * terms + _LAG * lags
     values = (len(places) + _LEVELS) * (len(times) + _LEVELS)
     each = _WELL + _PAIR * images * len(places) + _VALUE * values
-    return kernels + each * len(sources) + _STEP * sum(len(one.changes[0]) for one in sources)
+    return kernels + each * len(sources) + _STEP * steps
 
 
 def peak_seconds(field: WellField, places: Sequence[Place], times: Floats) -> float:
