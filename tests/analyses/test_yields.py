@@ -171,3 +171,13 @@ def test_a_cautious_yield_puts_the_top_of_the_band_at_the_limit():
 def test_bad_input_is_refused_at_once_with_its_field(fields, field):
     request = {"wells": [sized()], "points": [point(max_drawdown=2)], "duration": 9} | fields
     assert refusal(YIELD, **request).field == field
+
+
+def test_a_cautious_yield_of_many_slow_wells_is_refused_at_once():
+    built = {"radius": 0.1, "screen_top": 2, "max_drawdown": 20}
+    wells = [
+        {"name": str(n), "x": 90 * n, "y": 0, "screen_bottom": 9 + n / 10} | built
+        for n in range(60)
+    ]
+    request = {"aquifer": {"fit": "f", "thickness": 30}, "duration": 365, "cautious": True}
+    assert "leave `cautious` out" in refusal(YIELD, with_fit()[0], wells=wells, **request).message

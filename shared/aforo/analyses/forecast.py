@@ -40,10 +40,10 @@ def _check(inputs: Json, load_readings: LoadReadings) -> None:
         )
     check_work(scenario, places, _BAND_RUNS if scenario.doubt else 1)
     without_band = " Parameters in place of `aquifer.fit` need no band, and so far less."
-    check_seconds(estimated_seconds(scenario), without_band if scenario.doubt else "")
+    check_seconds(_estimated_seconds(scenario), without_band if scenario.doubt else "")
 
 
-def estimated_seconds(scenario: Scenario) -> float:
+def _estimated_seconds(scenario: Scenario) -> float:
     field, times = scenario.field, scenario.times
     places, rivers = scenario.points + field.wells, river_seconds(field, times)
     seconds = total_seconds(field, places, times) + peak_seconds(field, places, times) + rivers

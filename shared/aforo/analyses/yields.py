@@ -27,7 +27,8 @@ from aforo.wellfield.superposition import shares_at_own_times
 
 MAX_SIZED = 500
 _RUNS, _CAUTIOUS_RUNS = 4, 40
-_UNFAVOURABLE = 8  # aquifers that one band usually finds, at most
+_PASSES = 2  # over the limits, for each aquifer that a solution must suit
+_UNFAVOURABLE = 5  # aquifers that a band may find, for each doubtful parameter past the first
 _BINDS = 1e-5  # of a limit
 _ABSURD = 100  # m: Q/(4πT) of a well whose own drawdown would pass a kilometre
 
@@ -118,20 +119,22 @@ def _check(inputs: Json, load_readings: LoadReadings) -> None:
     check_work(scenario, len(scenario.points) + len(scenario.field.sources))
     check_work(scenario, len(problem.limits), _CAUTIOUS_RUNS if cautious else _RUNS)
     check_seconds(
-        estimated_seconds(problem, cautious), " Or leave `cautious` out." if cautious else ""
+        _estimated_seconds(problem, cautious), " Or leave `cautious` out." if cautious else ""
     )
 
 
-def estimated_seconds(problem: _Problem, cautious: bool) -> float:
+def _estimated_seconds(problem: _Problem, cautious: bool) -> float:
     field, limits, times = problem.scenario.field, problem.allocation.limits, problem.scenario.times
     if not limits:
         return 0
     once = total_seconds(field, limits, times)
-    seconds = _RUNS * (once + (not field.only_deepens) * peak_seconds(field, limits, times))
-    if not cautious:
-        return seconds
+    solving = _PASSES * (once + (not field.only_deepens) * peak_seconds(field, limits, times))
+    if not (cautious and (doubt := problem.scenario.doubt)):
+        return 2 * solving
+    unfavourable = min(len(limits), _UNFAVOURABLE * max(len(doubt.names) - 1, 1))
+    runs = min(MOST_RUNS, 2 * (len(limits) + len(doubt.names)))
     # It is solved three times, with the unfavourable aquifers of none, one and two bands.
-    return seconds * (3 + 3 * min(len(limits), _UNFAVOURABLE)) + 2 * MOST_RUNS * once
+    return solving * (3 + 3 * unfavourable) + 2 * runs * once
 
 
 def _run(inputs: Json, load_readings: LoadReadings, progress: Progress) -> Outcome:

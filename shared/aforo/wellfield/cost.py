@@ -18,7 +18,7 @@ _DEPTH, _RADIAL, _THEIS = (0.07, 0.01, 4e-4), (1.5e-3, 0, 1.5e-4), (1e-4, 0, 2e-
 _ROUGH = 0.3  # of that
 _FEW_DECADES = 0.5  # the same for exact sums, whose lags span less than a table's
 # Summing: for each well, step, term, pair of image and place, and value of a well's share.
-_WELL, _STEP, _TERM, _PAIR, _VALUE = 5e-4, 4e-6, 3e-7, 2e-6, 2e-8
+_WELL, _STEP, _TERM, _PAIR, _VALUE = 5e-4, 4e-6, 1e-6, 2e-6, 2e-8
 _LAG = 2e-6  # to invert a well's response at one lag of an exact sum
 _LEVELS = 100  # a well's reservoirs cost as much as so many places, or times
 _FORK = 128  # distances for the flow from one of two rivers at right angles
@@ -33,6 +33,8 @@ def total_seconds(
     has_tables, screens = terms > exact_terms, Counter(place.screen for place in places)
     kernels, steps = 0.0, sum(len(source.changes[0]) for source in sources)
     for build, count in Counter(seen_from_outside(source.well) for source in sources).items():
+        if not has_tables and closed_form_for(field.aquifer, build):
+            continue  # its terms are all that it costs
         call, screen, distance = _kernel(field, build)
         groups: dict[Screen | None, int] = screens if screen else {None: len(places)}
         direct = list(groups.values())
