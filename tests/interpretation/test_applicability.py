@@ -33,6 +33,26 @@ def test_no_drawdown_signal(method, readings):
 
 
 @pytest.mark.parametrize(
+    "held", [{"fixed": {"storativity": 1e-4}}, {"bounds": {"storativity": [1e-6, 1e-2]}}]
+)
+@pytest.mark.parametrize("readings", [noisy(0 * TIME + 0.002), 3 - theis(30)])
+def test_a_held_value_makes_no_signal(held, readings):
+    error = refusal(site({"P": (30, readings)}), method="theis", **held)
+    assert "no drawdown signal" in error.message
+
+
+@pytest.mark.parametrize("readings", [[0.002, -0.001, 0.003, 0.001], [0.4, 0.3, 0.2, 0.1]])
+def test_a_few_readings_need_a_signal_too(readings):
+    error = refusal(site({"P": (30, readings)}, time=TIME[::10]))
+    assert "no drawdown signal" in error.message
+
+
+def test_a_wrong_held_value_is_warned_of_and_not_refused():
+    result = fit(site({"P": (30, theis(30))}), method="theis", fixed={"transmissivity": 5000})
+    assert "systematic_misfit" in {warning["code"] for warning in result["warnings"]}
+
+
+@pytest.mark.parametrize(
     ("request_", "field", "words"),
     [
         ({"method": "neuman"}, "method", "thickness"),

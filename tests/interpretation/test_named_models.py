@@ -198,3 +198,13 @@ def test_a_logger_series_is_thinned_afresh_after_the_pump_stops():
 def test_a_series_read_by_hand_is_fitted_whole():
     time = np.arange(1, 401) / 1440
     assert fit(site({"P": (30, theis(30, time))}, time=time), method="theis")["readings"] == 400
+
+
+def test_a_known_skin_counts_in_an_observation_well_through_the_casing():
+    well = Well(0.15, 0.4, skin=5)
+    readings = drawdown(Aquifer("theis", **TRUTH), well, Schedule([0], [RATE]), 10, TIME)
+    registry = site(
+        {"P": (10, readings)}, wells=[{"id": "PW", "radius": 0.15, "casing_radius": 0.4}]
+    )
+    result = fit(registry, method="theis", fixed={"skin": 5})
+    assert values(result) == approx(TRUTH | {"skin": 5}, rel=1e-4)

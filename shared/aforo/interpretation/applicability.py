@@ -20,7 +20,7 @@ MAX_WELL_PAIRS = 2000
 _CHANCE_OF_NOISE = 1e-3
 
 _EFFECT_NEEDS = {
-    "skin": "readings in a pumped well",
+    "skin": "readings in a pumped well, or its `casing_radius`",
     "well_loss": "readings in a well that is pumped at a rate",
     "casing_radius": "the pumped well's `radius`",
 }
@@ -142,23 +142,23 @@ def check_response(test: FieldTest) -> None:
             )
 
 
-def require_signal(fit: ModelFit, noise: Noise) -> None:
-    """Refuse a fit that explains the readings no better than a constant level and chance do."""
+def shows_signal(fit: ModelFit) -> bool:
+    """Whether a fit explains the readings better than a constant level and chance do."""
     drawdown, unknowns = fit.sample.drawdown[fit.kept], len(fit.unknowns)
-    spare = fit.count - unknowns
-    # With values held by the request, a poor fit is the request's doing, and is warned of.
-    is_held = fit.candidate.bounds or len(fit.terms) > unknowns
-    if is_held or spare < 3 or not fit.squares:
-        return
-    gain = float(np.square(drawdown - drawdown.mean()).sum()) / fit.squares - 1
-    shapes = max(unknowns - 1, 1)
+    spread = float(np.square(drawdown - drawdown.mean()).sum())
+    if spread >= 4 * fit.squares:
+        return True
+    gain, shapes = max(spread / fit.squares - 1, 0), max(unknowns - 1, 1)
     # A model that misses a plain signal leaves smooth residuals, so drift must not count in full.
-    freedom = max(noise.degrees_of_freedom, spare / 2)
-    if gain < 3 and fdtrc(shapes, freedom, max(gain, 0) * freedom / shapes) > _CHANCE_OF_NOISE:
-        raise InputError(
-            f"There is no drawdown signal that {fit.candidate.title} can explain: it fits no "
-            f"better than a constant level, with a scatter of {fit.rmse:.2g} m. Check the times "
-            "of the pumping and the static level, or use a nearer well. For levels that are "
-            "already steady, use `thiem` or `de_glee`.",
-            "test",
-        )
+    freedom = max(Noise.of(fit).degrees_of_freedom, (fit.count - unknowns) / 2)
+    return bool(fdtrc(shapes, freedom, gain * freedom / shapes) <= _CHANCE_OF_NOISE)
+
+
+def no_signal(fit: ModelFit) -> InputError:
+    return InputError(
+        f"There is no drawdown signal that {fit.candidate.title} can explain: it fits no "
+        f"better than a constant level, with a scatter of {fit.rmse:.2g} m. Check the times "
+        "of the pumping and the static level, or use a nearer well. For levels that are "
+        "already steady, use `thiem` or `de_glee`.",
+        "test",
+    )

@@ -129,7 +129,9 @@ def wells_with(effect: str, test: FieldTest) -> list[PumpedWell]:
     if effect == "casing_radius":
         return [pumped for pumped in test.pumped if pumped.construction.radius]
     read = [pumped for pumped in test.pumped if is_read_inside(test, pumped)]
-    return [pumped for pumped in read if effect == "skin" or not pumped.volumes]
+    if effect == "skin":  # it slows the emptying of a casing, which other wells feel too
+        return read or [pumped for pumped in test.pumped if pumped.construction.casing_radius]
+    return [pumped for pumped in read if not pumped.volumes]
 
 
 def terms(candidate: Candidate, test: FieldTest) -> list[Term]:

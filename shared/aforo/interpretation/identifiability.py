@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from aforo.errors import Notice
 from aforo.interpretation.boundaries import images_disagree
 from aforo.interpretation.candidate import (
@@ -17,13 +19,17 @@ from aforo.interpretation.model_fit import ModelFit
 from aforo.interpretation.uncertainty import is_at_bound, rests_on_pumped_well
 
 _LOOSE_TRANSMISSIVITY = 10  # the ratio of its interval's ends
+_APART = 1.2  # the factor beyond its interval at which another transmissivity matters
 _UNFELT = 0.25  # share of the time at which leakage takes over, before which it barely shows
 
 
-def identifiability_warnings(fit: ModelFit, parameters: dict[str, Value]) -> list[Notice]:
+def identifiability_warnings(
+    fit: ModelFit, parameters: dict[str, Value], rivals: list[ModelFit]
+) -> list[Notice]:
+    """`rivals` are other optima of the same candidate."""
     return [
         *_storage_from_pumped_well(fit),
-        *_open_parameters(fit, parameters),
+        *_open_parameters(fit, parameters, rivals),
         *_unseen_leakage(fit, parameters),
         *_unfinished_delay(fit),
         *_outside_validity(fit),
@@ -47,12 +53,26 @@ def _storage_from_pumped_well(fit: ModelFit) -> Iterator[Notice]:
         )
 
 
-def _open_parameters(fit: ModelFit, parameters: dict[str, Value]) -> Iterator[Notice]:
+def _has_second_optimum(fit: ModelFit, found: Value, rivals: list[ModelFit]) -> bool:
+    """Whether a transmissivity far outside its interval fits as well, at 95%."""
+    as_good = fit.squares * (1 + 4 / (fit.count - len(fit.unknowns)))
+    low, high = (found.low or 0) / _APART, (found.high or math.inf) * _APART
+    return any(
+        np.square(rival.residuals[fit.kept]).sum() <= as_good
+        for rival in rivals
+        if not low <= rival.values["transmissivity"] <= high
+    )
+
+
+def _open_parameters(
+    fit: ModelFit, parameters: dict[str, Value], rivals: list[ModelFit]
+) -> Iterator[Notice]:
     at_bound, undetermined = [], []
     for term in fit.unknowns:
         found = parameters[term.name]
         is_loose = term.name == "transmissivity" and (
             (found.high or 0) > _LOOSE_TRANSMISSIVITY * (found.low or 0)
+            or _has_second_optimum(fit, found, rivals)
         )
         is_told = term.name == "storativity" and rests_on_pumped_well(fit)
         if is_at_bound(term, found.value):

@@ -13,6 +13,7 @@ from aforo.interpretation.candidate import Candidate, Term, Values, terms
 from aforo.interpretation.field_test import Mask
 from aforo.interpretation.heartbeat import Heartbeat
 from aforo.interpretation.least_squares import minimise
+from aforo.interpretation.ridges import ridge_starts
 from aforo.interpretation.sample import Sample
 from aforo.interpretation.simulation import Simulation
 from aforo.interpretation.type_curves import Match
@@ -108,6 +109,17 @@ class Fitter:
                 "method",
             )
         return fit
+
+    def along_ridge(self, fit: ModelFit) -> list[ModelFit]:
+        """`fit` and the optima from far along a ridge on which it may lie, the closest first."""
+        starts = ridge_starts(fit.sample.test, fit.candidate, fit.values)
+        others = [self.descend(start, fit.kept, COMPARE) for start in starts]
+        best = min(others, key=lambda one: one.squares, default=fit)
+        if best.squares < fit.squares:
+            polished = self.descend(best.values, fit.kept, FINAL)
+            if polished.squares < fit.squares:
+                return [polished, fit, *others]
+        return [fit, *others]
 
     def descend(self, start: Values, kept: Mask, effort: Effort) -> ModelFit:
         """The nearest optimum."""

@@ -5,20 +5,22 @@ from dataclasses import replace
 import numpy as np
 
 from aforo.interpretation import applicability
-from aforo.interpretation.candidate import Candidate, model_of
+from aforo.interpretation.candidate import WELL_EFFECTS, Candidate, model_of
 from aforo.interpretation.estimate import Estimate
 from aforo.interpretation.explanation import choice_warnings, explain
 from aforo.interpretation.field_test import FieldTest
 from aforo.interpretation.heartbeat import Heartbeat
 from aforo.interpretation.identifiability import identifiability_warnings
 from aforo.interpretation.misfit import misfit_warnings
-from aforo.interpretation.model_fit import FINAL, Fitter, ModelFit
+from aforo.interpretation.model_fit import COMPARE, FINAL, Fitter, ModelFit
 from aforo.interpretation.outliers import suspects, without_wild_readings
 from aforo.interpretation.ranking import by_aquifer
 from aforo.interpretation.sample import Sample
 from aforo.interpretation.selection import requested_candidates, select
 from aforo.interpretation.uncertainty import Uncertainty
 from aforo.types import Json
+
+_CLOSE_FIT = 0.1  # share of the drawdown
 
 
 def check_model(test: FieldTest, options: Json) -> None:
@@ -39,11 +41,14 @@ def fit_named_model(test: FieldTest, options: Json, heartbeat: Heartbeat) -> Est
     sample = Sample.of(test, heartbeat)
     method = options["method"]
     fitter = Fitter(sample, Candidate.requested(model_of(method), options), heartbeat)
-    if options.get("loss") == "robust":
-        fit = without_wild_readings(fitter, fitter.search(~suspects(sample), FINAL), FINAL)
-    else:
-        fit = fitter.search(np.ones(len(sample), dtype=bool), FINAL)
-    return _estimate(test, fit, method, "requested", f"`{method}` was fitted, as requested.")
+    is_robust = options.get("loss") == "robust"
+    kept = ~suspects(sample) if is_robust else np.ones(len(sample), dtype=bool)
+    fit, *rivals = fitter.along_ridge(fitter.search(kept, FINAL))
+    if is_robust:
+        fit = without_wild_readings(fitter, fit, FINAL)
+    _require_signal(fit, heartbeat)
+    explanation = f"`{method}` was fitted, as requested."
+    return _estimate(test, fit, rivals, method, "requested", explanation)
 
 
 def fit_best_model(test: FieldTest, options: Json, heartbeat: Heartbeat) -> Estimate:
@@ -51,12 +56,13 @@ def fit_best_model(test: FieldTest, options: Json, heartbeat: Heartbeat) -> Esti
     selection = select(sample, options, heartbeat)
     best = selection.ranking[0].fit
     fitter = Fitter(sample, best.candidate, heartbeat)
-    fit = fitter.descend(best.values, best.kept, FINAL)
+    fit, *rivals = fitter.along_ridge(fitter.descend(best.values, best.kept, FINAL))
     if options.get("loss", "robust") == "robust":
         fit = without_wild_readings(fitter, fit, FINAL)
+    _require_signal(fit, heartbeat)
     ranking = by_aquifer([replace(selection.ranking[0], fit=fit), *selection.ranking[1:]])
     slug = "slug" if test.pumped[0].volumes else None
-    estimate = _estimate(test, fit, slug or fit.candidate.model, *explain(fit, ranking))
+    estimate = _estimate(test, fit, rivals, slug or fit.candidate.model, *explain(fit, ranking))
     return replace(
         estimate,
         warnings=[*choice_warnings(fit, selection), *estimate.warnings],
@@ -64,10 +70,28 @@ def fit_best_model(test: FieldTest, options: Json, heartbeat: Heartbeat) -> Esti
     )
 
 
-def _estimate(test: FieldTest, fit: ModelFit, method: str, code: str, explanation: str) -> Estimate:
+def _require_signal(fit: ModelFit, heartbeat: Heartbeat) -> None:
     applicability.require_readings(fit.count, len(fit.unknowns), fit.candidate)
+    held = fit.candidate
+    if applicability.shows_signal(fit):
+        return
+    if held.fixed or held.bounds:
+        # A held value lets a steady level tell something, if the fit follows it closely.
+        if fit.rmse < _CLOSE_FIT * fit.size:
+            return
+        # A poor fit that is the request's doing is warned of, so judge the readings without it.
+        free = held.asked & {*WELL_EFFECTS}
+        freed = Fitter(fit.sample, Candidate(held.model, held.boundary, free), heartbeat)
+        fit = freed.search(fit.kept, COMPARE)
+        if fit.count <= len(fit.unknowns) or applicability.shows_signal(fit):
+            return
+    raise applicability.no_signal(fit)
+
+
+def _estimate(
+    test: FieldTest, fit: ModelFit, rivals: list[ModelFit], method: str, code: str, explanation: str
+) -> Estimate:
     uncertainty = Uncertainty.of(fit)
-    applicability.require_signal(fit, uncertainty.noise)
     parameters = uncertainty.parameters()
     return Estimate(
         method=method,
@@ -75,7 +99,7 @@ def _estimate(test: FieldTest, fit: ModelFit, method: str, code: str, explanatio
         used=fit.sample.readings_used(test, fit.kept),
         rmse=fit.rmse,
         explanation=explanation,
-        warnings=identifiability_warnings(fit, parameters) + misfit_warnings(fit),
+        warnings=identifiability_warnings(fit, parameters, rivals) + misfit_warnings(fit),
         details={
             "boundary": fit.candidate.boundary,
             "readings": fit.count,
