@@ -13,7 +13,8 @@ from itertools import product
 
 import numpy as np
 
-from aforo.hydraulics import MODELS, Aquifer, Screen, Well, unit_response
+from aforo.hydraulics import Aquifer, Screen, Well, unit_response
+from aforo.hydraulics.models import MODELS
 from benchmarks.oracles import by_modes, by_mpmath
 
 TIMES = np.geomspace(1e-3 / 86400, 36525, 60)  # a millisecond to a century

@@ -19,13 +19,14 @@ from tests.support.backends import eventually
 from tests.support.deployment import Deployment
 
 JOBS = 1000
+REQUEST = {"test": "t", "method": "boulton"}  # slow enough for kills to land in mid-job
 
 
 def keep_killing(deployment: Deployment, kills: Counter[str], enough: threading.Event) -> None:
     chance = random.Random(1)
     api = deployment.processes[0]
     workers = [deployment.start("worker", "--concurrency", "2") for _ in range(2)]
-    while not enough.wait(chance.uniform(0.5, 2.5)):
+    while not enough.wait(chance.uniform(1, 3)):
         [victim] = chance.choices(["worker", "child", "api", "redis"], [3, 4, 1, 1])
         which = chance.randrange(2)
         if victim == "worker":
@@ -51,7 +52,7 @@ def post(deployment: Deployment, number: int) -> None:
     def is_accepted() -> bool:
         with suppress(requests.RequestException):
             key = {"Idempotency-Key": str(number)}
-            return deployment.client.post("/v1/fits", {"test": "t"}, headers=key).status_code == 202
+            return deployment.client.post("/v1/fits", REQUEST, headers=key).status_code == 202
         return False
 
     eventually(is_accepted, 120)
@@ -81,7 +82,7 @@ def main() -> None:
 
         statuses = Counter(column(select(jobs.status)))
         interrupted = len(column(select(jobs.id).where(jobs.attempts > 1)))
-        versions = column(select(func.count()).group_by(tables.versions.c.analysis))
+        versions = column(select(func.count(tables.versions.c.seq)).group_by("analysis"))
         lost = JOBS - len(versions) - statuses[ledger.FAILED]
         doubled = sum(versions) - len(versions) + statuses.total() - JOBS
         print(f"        kills: {dict(kills)}; {interrupted} jobs interrupted; {dict(statuses)}")

@@ -6,7 +6,7 @@ with its own true fingerprint.
 
 import time
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 
 from aforo.analyses.catalogue import KINDS
 from aforo_store import tables
@@ -47,11 +47,18 @@ def copy_fit(database: Database, numbers: range) -> None:
             | {"request": fit["request"] | {"test": f"t{number}"}}
             for number in numbers
         ]
-        for copy in fits:
-            copy["fingerprint"] = registry.current_fingerprint(KINDS["fit"], copy["request"])
-        connection.execute(tables.analyses.insert(), fits)
-        uses = [{"analysis": copy["seq"], "test_id": copy["id"]} for copy in fits]
+        stored = connection.execute(tables.analyses.insert().returning(tables.analyses), fits).all()
+        uses = [{"analysis": copy.seq, "test_id": copy.id} for copy in stored]
         connection.execute(tables.analysis_uses.insert(), uses)
+        registry.prefetch(stored)
+        fingerprints = [
+            {
+                "of": copy.seq,
+                "fingerprint": registry.current_fingerprint(KINDS["fit"], copy.request),
+            }
+            for copy in stored
+        ]
+        connection.execute(tables.analyses.update().filter_by(seq=bindparam("of")), fingerprints)
 
 
 def main() -> None:
@@ -66,7 +73,7 @@ def main() -> None:
             with database.write() as connection:
                 connection.exec_driver_sql("ANALYZE")
             times = []
-            for _ in range(3):
+            for _ in range(2):
                 began = time.perf_counter()
                 night = deployment.client.reanalyse()
                 times.append(time.perf_counter() - began)

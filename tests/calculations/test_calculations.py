@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from aforo.calculations import CALCULATIONS, calculate
+from aforo.calculations import calculate
+from aforo.calculations.catalogue import CALCULATIONS
 from aforo.errors import InputError
 
 

@@ -6,10 +6,7 @@ import numpy as np
 import pytest
 
 from aforo.hydraulics import (
-    ANISOTROPY,
-    MODELS,
     Aquifer,
-    Scales,
     Schedule,
     Screen,
     Well,
@@ -18,6 +15,7 @@ from aforo.hydraulics import (
     steady_response,
     unit_response,
 )
+from aforo.hydraulics.models import ANISOTROPY, MODELS, Scales
 from benchmarks.accuracy import TIMES, WELLS, draw_case
 from benchmarks.oracles import by_modes, by_mpmath
 

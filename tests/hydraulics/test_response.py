@@ -14,7 +14,6 @@ from aforo.hydraulics import (
     Schedule,
     Screen,
     Well,
-    closed_form_for,
     drawdown,
     jacob_correction,
     river_share,
@@ -23,6 +22,7 @@ from aforo.hydraulics import (
     undo_jacob_correction,
     unit_response,
 )
+from aforo.hydraulics.response import closed_form_for
 from benchmarks.oracles import by_mpmath
 from tests.support.outside import shared
 

@@ -8,7 +8,7 @@ import pytest
 
 import aforo
 from aforo.analyses.fit import FIT
-from aforo.hydraulics import MODELS
+from aforo.hydraulics.models import MODELS
 from aforo.rendering.notices import explanation_of, warnings_of
 from aforo.rendering.wording import Wording, words_of
 from aforo.schemas.fits import METHODS, PARAMETER_FIELDS

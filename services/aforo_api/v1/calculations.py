@@ -2,7 +2,8 @@
 
 from marshmallow import Schema, fields
 
-from aforo.calculations import CALCULATIONS, Calculation
+from aforo.calculations.calculation import Calculation
+from aforo.calculations.catalogue import CALCULATIONS
 from aforo.schemas.fields import Quantity
 from aforo.types import Json
 from aforo_api import lists

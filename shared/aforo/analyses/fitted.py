@@ -6,7 +6,7 @@ import numpy as np
 
 from aforo.analyses.kind import Version
 from aforo.errors import InputError
-from aforo.hydraulics import MODELS
+from aforo.hydraulics.models import MODELS
 from aforo.interpretation.uncertainty import IGNORANCE, student_factor
 from aforo.types import Json
 

@@ -1,9 +1,7 @@
 """Flow to a well: any aquifer model with any well, in metres and days."""
 
 from aforo.hydraulics.aquifer import Aquifer
-from aforo.hydraulics.models import ANISOTROPY, MODELS, Model, Parameter, Scales
 from aforo.hydraulics.response import (
-    closed_form_for,
     drawdown,
     river_share,
     slug_response,
@@ -14,16 +12,10 @@ from aforo.hydraulics.unconfined import jacob_correction, undo_jacob_correction
 from aforo.hydraulics.well import Schedule, Screen, Well
 
 __all__ = [
-    "ANISOTROPY",
-    "MODELS",
     "Aquifer",
-    "Model",
-    "Parameter",
-    "Scales",
     "Schedule",
     "Screen",
     "Well",
-    "closed_form_for",
     "drawdown",
     "jacob_correction",
     "river_share",

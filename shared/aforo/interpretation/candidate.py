@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from aforo.errors import InputError
-from aforo.hydraulics import ANISOTROPY, MODELS, Model
+from aforo.hydraulics.models import ANISOTROPY, MODELS, Model
 from aforo.interpretation.field_test import FieldTest, ObservedWell, PumpedWell
 from aforo.types import Json
 

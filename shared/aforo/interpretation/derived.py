@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from aforo.hydraulics import MODELS, Aquifer, Well, unit_response
+from aforo.hydraulics import Aquifer, Well, unit_response
+from aforo.hydraulics.models import MODELS
 from aforo.interpretation.candidate import effect_name
 from aforo.interpretation.estimate import Estimate, Value
 from aforo.interpretation.field_test import FieldTest

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from aforo.errors import InputError
-from aforo.hydraulics import MODELS
+from aforo.hydraulics.models import MODELS
 from aforo.interpretation.applicability import check_candidate
 from aforo.interpretation.boundaries import images_disagree, promising_boundaries
 from aforo.interpretation.candidate import (

@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from aforo.hydraulics import Scales
+from aforo.hydraulics.models import Scales
 from aforo.interpretation.candidate import (
     Candidate,
     Term,

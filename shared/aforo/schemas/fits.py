@@ -5,7 +5,7 @@ from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, validate, validates_schema
 
-from aforo.hydraulics import ANISOTROPY, MODELS
+from aforo.hydraulics.models import ANISOTROPY, MODELS
 from aforo.schemas.aquifer_tests import MAX_WELLS
 from aforo.schemas.classical import CLASSICAL_NAMES, ClassicalOptionsSchema, ClassicalResultSchema
 from aforo.schemas.fields import Id, Moment, NoticeSchema, Number, Quantity, StrictSchema

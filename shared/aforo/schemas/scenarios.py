@@ -4,7 +4,7 @@ from typing import Any
 
 from marshmallow import Schema, ValidationError, fields, validate, validates_schema
 
-from aforo.hydraulics import ANISOTROPY, MODELS, Parameter
+from aforo.hydraulics.models import ANISOTROPY, MODELS, Parameter
 from aforo.schemas.fields import (
     Crs,
     Id,

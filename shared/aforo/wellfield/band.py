@@ -12,7 +12,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aforo.hydraulics import ANISOTROPY, Aquifer
+from aforo.hydraulics import Aquifer
+from aforo.hydraulics.models import ANISOTROPY
 from aforo.types import Floats, Progress, no_progress
 from aforo.wellfield.field import Place, WellField, seen_from_outside
 from aforo.wellfield.superposition import EXACT_TERMS, total

@@ -6,7 +6,8 @@ The figures are seconds on one core of the machine of docs/benchmarks.md, rounde
 from collections import Counter
 from collections.abc import Sequence
 
-from aforo.hydraulics import Screen, Well, closed_form_for
+from aforo.hydraulics import Screen, Well
+from aforo.hydraulics.response import closed_form_for
 from aforo.types import Floats
 from aforo.wellfield.band import MOST_RUNS, quick_form
 from aforo.wellfield.field import Place, WellField, seen_from_outside

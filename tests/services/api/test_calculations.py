@@ -1,4 +1,5 @@
-from aforo.calculations import CALCULATIONS, calculate
+from aforo.calculations import calculate
+from aforo.calculations.catalogue import CALCULATIONS
 from tests.support.client import forecast
 
 
