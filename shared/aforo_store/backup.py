@@ -31,6 +31,9 @@ def back_up(database: Database, file: Path) -> None:
         with closing(_open(partial)) as copy:
             schema.migrate(copy)
             _copy(database, copy)
+        with closing(sqlite3.connect(partial)) as whole:
+            # Reading a file that keeps a write-ahead log needs a folder that can be written to.
+            whole.execute("PRAGMA journal_mode = DELETE")
         partial.chmod(0o600)
         partial.rename(file)
 

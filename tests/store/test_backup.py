@@ -42,6 +42,7 @@ def empty(request, tmp_path):
 def test_a_backup_restores_whole_into_either_database_and_work_goes_on(stocked, empty, tmp_path):
     backup.back_up(stocked.database, tmp_path / "backup")
     backup.restore(tmp_path / "backup", empty)
+    assert [file.name for file in tmp_path.glob("backup*")] == ["backup"]
     restored = LocalClient(empty)
     restored.key = stocked.key
     assert all_that_it_serves(restored) == all_that_it_serves(stocked)
