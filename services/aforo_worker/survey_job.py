@@ -13,7 +13,8 @@ from aforo_store import analyses, ledger, reanalyses, tables
 from aforo_store.database import Database
 from aforo_store.paging import page
 
-_BATCH = 2000
+# For many more ids than this, PostgreSQL scans whole tables, and a survey takes quadratic time.
+_BATCH = 400
 
 
 def run(database: Database, job: Row[Any], progress: Progress) -> None:

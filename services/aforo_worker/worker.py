@@ -1,5 +1,6 @@
 """A Celery worker: of processes when deployed, or of threads inside another process."""
 
+import gc
 import os
 import threading
 from collections.abc import Callable, Iterator
@@ -63,6 +64,7 @@ class Worker:
             without_heartbeat=True,
             **options,
         )
+        gc.freeze()  # or each full collection walks all that was imported: a third of a survey
         controller.start()
         self._sweeper.leave(grace=0)
 
