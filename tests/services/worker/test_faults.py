@@ -78,9 +78,14 @@ def site(tmp_path):
         yield Site(deployment).start()
 
 
+@pytest.fixture
+def settings():
+    return {}
+
+
 @pytest.fixture(params=["embedded", "postgresql"])
-def either(request, tmp_path):
-    with deployed(tmp_path, request.param, job_timeout=3) as deployment:
+def either(request, tmp_path, settings):
+    with deployed(tmp_path, request.param, **settings) as deployment:
         yield Site(deployment).start()
 
 
@@ -201,6 +206,7 @@ def test_a_job_that_kills_its_worker_fails_after_three_attempts(site):
     site.assert_one_version(site.client.start(f"{ended['analysis']}/runs"))
 
 
+@pytest.mark.parametrize("settings", [{"job_timeout": 5}], ids=["5 s"])
 def test_jobs_that_hang_fail_and_give_their_slots_back(either):
     either.trouble("hang")
     for job in [either.client.start("/v1/forecasts", forecast()) for _ in range(2)]:
