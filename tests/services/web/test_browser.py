@@ -96,6 +96,18 @@ def test_from_a_file_to_a_published_fit(page, demo):
     expect(report.value.locator("html")).to_have_attribute("lang", "es")
 
 
+def test_a_file_chosen_while_the_scripts_load_is_read(page):
+    held = []
+    page.route("**/upload.js", lambda route: held.append(route))
+    page.goto("/new-test", wait_until="commit")
+    choose_file(page, theis_csv())
+    expect(page.get_by_role("button", name="Save and fit")).to_be_disabled()
+    while not held:
+        page.wait_for_timeout(20)
+    held[0].continue_()
+    expect(page.get_by_text("30 readings, from")).to_be_visible()
+
+
 def test_a_question_about_a_file_and_an_error_stand_beside_their_fields(page, demo):
     before = demo.client.read("/v1/wells")
     page.goto("/new-test")
@@ -171,7 +183,7 @@ def test_a_scenario_counts_a_stored_well_whose_rates_have_dates(page, demo):
 def test_a_scenario_gives_contours_drawdown_and_a_safe_yield(page, demo):
     page.goto("/fits/textbook-fit")
     page.get_by_role("link", name="Use in a scenario").click()
-    page.locator("#map").click(position={"x": 330, "y": 380})
+    page.locator("#map.leaflet-container").click(position={"x": 330, "y": 380})
     well = page.locator("[data-rows=wells] .row")
     field(well, "Rate").fill("20")
     page.get_by_label("a neighbour").check()

@@ -13,13 +13,15 @@ export class Problem extends Error {
 /** The reply's JSON, or its text if it is a page. `body` is an object or a FormData. */
 export async function send(method, path, body, headers = {}) {
   const isJson = body !== undefined && !(body instanceof FormData);
-  let reply;
+  let reply, content;
   try {
     reply = await fetch(path, {
       method,
       body: isJson ? JSON.stringify(body) : body,
       headers: { "X-CSRF-Token": document.body.dataset.csrf, ...headers },
     });
+    const answersJson = reply.headers.get("Content-Type")?.includes("json");
+    content = await (answersJson ? reply.json() : reply.text());
   } catch {
     throw new Problem({ detail: "Aforo does not answer. Check that it is running, and try again." });
   }
@@ -29,9 +31,6 @@ export async function send(method, path, body, headers = {}) {
   if (reply.status === 412) {
     throw new Problem({ detail: "Someone changed this meanwhile. Reload the page to see it." });
   }
-  const content = reply.headers.get("Content-Type")?.includes("json")
-    ? await reply.json()
-    : await reply.text();
   if (reply.ok) return content;
   throw new Problem(content.detail ? content : { detail: `The server answered ${reply.status}.` });
 }

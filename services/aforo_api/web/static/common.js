@@ -3,6 +3,11 @@
 import { follow, send } from "./api.js";
 import { addRow, control, onSubmit, read } from "./forms.js";
 
+// Pressed before every script has run, a button would reload the page and lose what was typed.
+document.addEventListener("DOMContentLoaded", () => {
+  document.querySelectorAll("[data-scripted]").forEach((button) => (button.disabled = false));
+});
+
 for (const form of document.querySelectorAll("form[data-send]")) {
   const { etag, then, confirm: question } = form.dataset;
   const [method, path] = form.dataset.send.split(" ");

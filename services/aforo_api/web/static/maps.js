@@ -54,6 +54,7 @@ function boxOf(map) {
 
 /** Keeps the stored wells that are in view on the map. */
 export function showStoredWells(map, onChoose, words = "") {
+  const note = document.getElementById("map-note");
   const shown = new Map();
   let turns = 0;
   async function refresh() {
@@ -73,10 +74,11 @@ export function showStoredWells(map, onChoose, words = "") {
       marker.on("keypress", ({ originalEvent }) => originalEvent.key === "Enter" && onChoose(well));
       shown.set(key, labelled(marker, well.name, { permanent }).addTo(map));
     }
-    document.getElementById("map-note").textContent = complete
+    note.textContent = complete
       ? "Filled grey markers are wells in production."
       : `Only ${wells.length} of the wells here are shown. Zoom in to see the rest.`;
   }
-  map.on("moveend", refresh).on("unload", () => turns++);
-  refresh();
+  const update = () => refresh().catch((problem) => (note.textContent = problem.message));
+  map.on("moveend", update).on("unload", () => turns++);
+  update();
 }

@@ -153,7 +153,8 @@ function openAtFit() {
 
 async function showSaved() {
   for (const [kind, version] of JSON.parse(form.dataset.shown)) {
-    await showResult(kind, `${link(kind)}/versions/${version}`);
+    const saved = `${link(kind)}/versions/${version}`;
+    await showResult(kind, saved).catch((problem) => show(kind, notice("failed", problem.message)));
   }
 }
 

@@ -119,4 +119,5 @@ if (form) {
     });
   }
   onSubmit(form, save);
+  onFile(); // one may have been chosen while this script was loading
 }
