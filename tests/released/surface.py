@@ -51,9 +51,13 @@ def _commands(command, path):
             yield from _commands(inner, f"{path} {name}")
 
 
+def setting_names():
+    """Without their prefix, AFORO_."""
+    return set(re.findall(r'given\.\w+\(\s*"(\w+)"', inspect.getsource(settings)))
+
+
 def commands_and_settings():
-    variables = re.findall(r'given\.\w+\(\s*"(\w+)"', inspect.getsource(settings))
-    return sorted({*_commands(main, "aforo"), *(f"AFORO_{name}" for name in variables)})
+    return sorted({*_commands(main, "aforo"), *(f"AFORO_{name}" for name in setting_names())})
 
 
 def _without_prose(part, is_names=False):

@@ -1,11 +1,10 @@
-import inspect
 import re
 
 import pytest
 
-from aforo_store import settings
 from aforo_store.database import Database
 from aforo_store.settings import Settings, SetupError
+from tests.released.surface import setting_names
 from tests.support.outside import ROOT
 
 
@@ -34,6 +33,6 @@ def test_the_data_folder_may_have_any_name(tmp_path):
 
 
 def test_the_manual_lists_every_setting():
-    read = set(re.findall(r'given\.\w+\(\s*"(\w+)"', inspect.getsource(settings)))
+    read = setting_names()
     documented = set(re.findall(r"\| `AFORO_(\w+)`", (ROOT / "docs/operations.md").read_text()))
     assert read == documented

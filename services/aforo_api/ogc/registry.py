@@ -7,7 +7,7 @@ from typing import Any
 from marshmallow import fields
 from sqlalchemy import ColumnElement, Select, func, select, true
 
-from aforo.analyses.tables import PARAMETER_COLUMNS, flat_parameters
+from aforo.analyses.tables import PARAMETER_COLUMNS, flat_parameters, flat_warnings
 from aforo.geography import Box
 from aforo.schemas.fields import Id, Text
 from aforo.types import Json
@@ -183,7 +183,7 @@ def _test_features(call: Call, selection: Selection, after: str | None) -> Itera
                 "method": result["method"],
                 "boundary": result["boundary"],
                 "rmse_m": result["rmse"],
-                "warnings": " ".join(dict.fromkeys(each["code"] for each in result["warnings"])),
+                **flat_warnings(result),
             }
         yield feature(row.id, _point(row.lon, row.lat), _with_own(properties, row.body))
 

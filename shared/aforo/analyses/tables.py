@@ -44,20 +44,21 @@ def flat_parameters(result: Json) -> dict[str, float | None]:
     }
 
 
-def _codes(result: Json) -> Json:
+def flat_warnings(result: Json) -> Json:
+    """The column `warnings`: each code once."""
     return {"warnings": " ".join(dict.fromkeys(warning["code"] for warning in result["warnings"]))}
 
 
 def _fit_rows(request: Json, result: Json) -> Iterator[Json]:
     about = {name: result[name] for name in ("method", "boundary", "readings")}
     about |= {"test": request["test"], "rmse_m": result["rmse"]}
-    yield about | flat_parameters(result) | _codes(result)
+    yield about | flat_parameters(result) | flat_warnings(result)
 
 
 def _forecast_rows(request: Json, result: Json) -> Iterator[Json]:
     for point in result["points"]:
         for at, time in enumerate(result["times"]):
-            yield _codes(result) | {
+            yield flat_warnings(result) | {
                 "point": point["name"],
                 "time_d": time,
                 "drawdown_m": point["drawdown"][at],
@@ -70,13 +71,13 @@ def _forecast_rows(request: Json, result: Json) -> Iterator[Json]:
 def _map_rows(request: Json, result: Json) -> Iterator[Json]:
     for band in result["bands"]:
         extremes = {f"drawdown_{end}_m": band[end] for end in ("min", "max")}
-        yield {"time_d": band["time"]} | extremes | _codes(result)
+        yield {"time_d": band["time"]} | extremes | flat_warnings(result)
 
 
 def _yield_rows(request: Json, result: Json) -> Iterator[Json]:
     common = {"total_m3_d": result["total"], "binding": "; ".join(result["binding"])}
     for well, rate in result["rates"].items():
-        yield {"well": well, "rate_m3_d": rate} | common | _codes(result)
+        yield {"well": well, "rate_m3_d": rate} | common | flat_warnings(result)
 
 
 TABLES = {
